@@ -1,0 +1,1 @@
+"""The `parboard` command and the embedded stack that it runs."""
