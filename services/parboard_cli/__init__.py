@@ -1,1 +1,1 @@
-"""The `parboard` command and the embedded stack that it runs."""
+"""The `parboard` command and the embedded stack. Every service imports this file, so it imports nothing."""

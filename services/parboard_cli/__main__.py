@@ -1,0 +1,3 @@
+from parboard_cli.main import app
+
+app(prog_name="parboard")

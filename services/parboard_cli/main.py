@@ -1,0 +1,18 @@
+"""The `parboard` command. Each command's module imports heavy libraries only when it runs."""
+
+import typer
+
+from parboard_cli.serve import serve
+from parboard_cli.status import status
+from parboard_cli.up import up
+
+app = typer.Typer(
+    help="Fireground accountability: who is inside, where, and with how much air.",
+    no_args_is_help=True,
+    add_completion=False,
+    # A decorated traceback can print local variables, and those hold tokens.
+    pretty_exceptions_enable=False,
+)
+app.command()(up)
+app.command()(status)
+app.command()(serve)
