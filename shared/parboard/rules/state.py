@@ -1,0 +1,284 @@
+"""An incident as its log leaves it. Only the rules change these objects; everything else reads them."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Literal
+
+from parboard.messages.commands import Benchmark, ChecklistStep, Edge, Hazard, IncidentRole, Strategy, Timer
+from parboard.messages.events import ParTrigger, Place, RescueDuty
+from parboard.messages.people import Passport, Person
+from parboard.messages.policy import Policy
+
+EvacuationStatus = Literal["sent", "received", "confirmed"]
+CallStatus = Literal["pending", "not_responding", "missing", "short", "over", "par"]
+
+
+@dataclass(frozen=True, slots=True)
+class Move:
+    """A member going in or coming out."""
+
+    at: datetime
+    inside: bool
+    on_air: bool = False
+    entry_point: str | None = None
+    bypassed_entry_control: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class AirReport:
+    at: datetime
+    pressure_psi: float
+
+
+@dataclass(slots=True)
+class Absence:
+    """Someone is missing. On a unit it stands for `unnamed` people from among `candidates`."""
+
+    since: datetime
+    location: str | None
+    unnamed: int = 0
+    candidates: list[str] = field(default_factory=list)
+
+
+@dataclass(slots=True)
+class Member:
+    person: Person
+    unit: str
+    seat: str | None
+    checked_in_at: datetime
+    whole_crew: bool = False  # stands for a crew that went in before anyone counted it
+    released: bool = False
+    moves: list[Move] = field(default_factory=list)  # by time; neighbours may say the same thing
+    inside: bool = False
+    entered_at: datetime | None = None  # the start of this stay inside, or of the last one
+    exited_at: datetime | None = None  # the end of the last stay, while outside
+    pack: str | None = None
+    pack_since: datetime | None = None
+    cylinder: str | None = None
+    air_reports: list[AirReport] = field(default_factory=list)  # by time
+    cylinder_changes: list[datetime] = field(default_factory=list)  # by time
+    rested_at: datetime | None = None
+    rehab_due: bool = False
+    absence: Absence | None = None
+    evacuation: EvacuationStatus | None = None
+    evacuation_at: datetime | None = None
+    evacuation_overdue: bool = False
+
+    @property
+    def id(self) -> str:
+        return self.person.id
+
+
+@dataclass(slots=True)
+class Silence:
+    """A unit has been asked something, in a PAR or a location request, and has not answered."""
+
+    asked_at: datetime
+    clock_from: datetime
+    attempts: list[datetime] = field(default_factory=list)
+    not_responding_at: datetime | None = None
+    missing: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Marker:
+    floor: str
+    x: int
+    y: int
+
+
+@dataclass(slots=True)
+class Unit:
+    id: str
+    agency: str | None
+    passport: Passport
+    status: Literal["dispatched", "on_scene", "released"]
+    since: datetime  # of `status`
+    team_of: str | None = None
+    members: list[str] = field(default_factory=list)
+    crew_known: bool = False
+    place: Place = "staging"
+    placed_at: datetime | None = None  # None until the first assignment
+    division: str | None = None
+    transit_from: str | None = None
+    transit_overdue: bool = False
+    location: str | None = None
+    located_at: datetime | None = None
+    task: str | None = None
+    hazard_zone: bool = False  # ordered to work there
+    rescue: RescueDuty | None = None
+    silence: Silence | None = None
+    location_requested: bool = False
+    absence: Absence | None = None
+    surplus: int = 0  # heads counted that the passport does not show
+    marker: Marker | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Answer:
+    at: datetime
+    count: int
+    expected: int
+    outside: int | None
+
+
+@dataclass(slots=True)
+class Call:
+    """One unit's line in a PAR."""
+
+    asked_at: datetime
+    answer: Answer | None = None
+
+
+@dataclass(slots=True)
+class Par:
+    number: int
+    trigger: ParTrigger  # the latest
+    opened_at: datetime
+    everyone: bool = False
+    timed: bool = False
+    overdue: bool = False
+    divisions: list[str] = field(default_factory=list)  # those running their own PAR within this one
+    calls: dict[str, Call] = field(default_factory=dict)
+
+
+@dataclass(slots=True)
+class Mayday:
+    id: str
+    declared_at: datetime
+    member: str | None = None
+    unit: str | None = None
+    heard_as: str | None = None
+    location: str | None = None
+    pressure_psi: float | None = None
+    needs: str | None = None
+    checklist: dict[ChecklistStep, datetime] = field(default_factory=dict)
+
+
+@dataclass(slots=True)
+class Evacuation:
+    id: str
+    ordered_at: datetime
+    everyone: bool
+    members: list[str]
+
+
+@dataclass(slots=True)
+class StandIn:
+    id: str
+    unit: str
+    name: str
+    cylinder: str
+    pressure_psi: float
+    since: datetime  # when it had that pressure
+
+
+@dataclass(slots=True)
+class Post:
+    """Command, or the supervision of a division."""
+
+    holder: str | None = None
+    offered_to: str | None = None
+    channel: str | None = None
+    monitored_by: str | None = None
+
+
+@dataclass(slots=True)
+class SitePlan:
+    floors: list[str] = field(default_factory=lambda: ["1"])
+    side_a: Edge = "bottom"
+    strokes: list[tuple[str, list[tuple[int, int]]]] = field(default_factory=list)  # floor and points
+
+
+@dataclass(slots=True)
+class Incident:
+    district: str
+    id: str
+    name: str
+    policy: Policy
+    timezone: str
+    opened_at: datetime
+    address: str | None = None
+    kind: str | None = None
+    drill: bool = False
+    number: str | None = None  # the dispatch system's own
+    started_at: datetime | None = None  # the incident clock; None until someone is on scene
+    closed_at: datetime | None = None
+    seq: int = 0
+
+    units: dict[str, Unit] = field(default_factory=dict)  # dispatched and released ones too
+    members: dict[str, Member] = field(default_factory=dict)  # released ones too
+    strategy: Strategy = "offensive"
+    strategy_at: datetime | None = None
+    benchmarks: dict[Benchmark, datetime] = field(default_factory=dict)
+    hazards: dict[Hazard, datetime] = field(default_factory=dict)
+
+    par: Par | None = None
+    pars_opened: int = 0
+    par_completed_at: datetime | None = None
+    timers: dict[Timer, datetime] = field(default_factory=dict)  # when each running timer is next due
+    stopped_timers: set[Timer] = field(default_factory=set)
+    extended: bool = False
+    maydays: dict[str, Mayday] = field(default_factory=dict)  # those not yet ended
+    maydays_declared: int = 0
+    evacuations: dict[str, Evacuation] = field(default_factory=dict)  # those in force
+
+    command: Post = field(default_factory=Post)
+    command_post: str | None = None
+    divisions: dict[str, Post] = field(default_factory=dict)
+    roles: dict[tuple[IncidentRole, str | None], str] = field(default_factory=dict)  # by role and area
+    role_grace_over: bool = False
+    entry_points: dict[str, str | None] = field(default_factory=dict)  # each one's drop-off apparatus
+
+    stations: dict[str, str] = field(default_factory=dict)  # each one's district
+    packs: dict[str, str] = field(default_factory=dict)  # each one's wearer
+    stand_ins: dict[str, StandIn] = field(default_factory=dict)
+    site_plan: SitePlan = field(default_factory=SitePlan)
+
+    _stamps: dict[tuple[str, ...], datetime] = field(default_factory=dict)
+
+    def is_latest(self, at: datetime, *fact: str) -> bool:
+        """Notes that `fact` was stated for `at`. False if it has been stated for later: this entry is only history."""
+        latest = self._stamps[fact] = max(at, self._stamps.get(fact, at))
+        return latest == at
+
+    @property
+    def level(self) -> int:
+        """1: tags on the apparatus. 2: passports on the board. 3: entry control."""
+        return 3 if self.entry_points else 2 if self.command.holder else 1
+
+    @property
+    def general_evacuation(self) -> Evacuation | None:
+        return next((evacuation for evacuation in self.evacuations.values() if evacuation.everyone), None)
+
+    def units_on_scene(self) -> list[Unit]:
+        return [unit for unit in self.units.values() if unit.status == "on_scene"]
+
+    def members_on_scene(self) -> list[Member]:
+        return [member for member in self.members.values() if not member.released]
+
+    def crew(self, unit: Unit) -> list[Member]:
+        return [self.members[member] for member in unit.members]
+
+    def is_inside(self, unit: Unit) -> bool:
+        return any(self.members[member].inside for member in unit.members)
+
+    def is_lost(self, member: Member) -> bool:
+        """Missing by name, or in a mayday."""
+        return member.absence is not None or any(mayday.member == member.id for mayday in self.maydays.values())
+
+    def has_lost_anyone(self, unit: Unit) -> bool:
+        return (
+            unit.absence is not None
+            or any(mayday.unit == unit.id and mayday.member is None for mayday in self.maydays.values())
+            or any(self.is_lost(member) for member in self.crew(unit))
+        )
+
+    def call_status(self, unit: Unit, call: Call) -> CallStatus:
+        if call.answer is None:
+            if unit.silence and unit.silence.not_responding_at:
+                return "missing" if unit.silence.missing else "not_responding"
+            return "pending"
+        if call.answer.count < call.answer.expected or self.has_lost_anyone(unit):
+            return "short"
+        return "over" if call.answer.count > call.answer.expected else "par"

@@ -1,0 +1,75 @@
+"""What the topic modules plug into: how a command is decided, and how an event changes an incident."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import singledispatch
+from typing import NamedTuple
+
+from parboard.messages.alerts import SEVERITY_OF, AlertKind, Condition
+from parboard.messages.commands import Command
+from parboard.messages.events import AnyEvent, DeadlineKind, Event
+from parboard.messages.fields import Actor
+from parboard.messages.requests import Refusal
+from parboard.rules.directory import Resources
+from parboard.rules.state import Incident
+
+
+class Stamp(NamedTuple):
+    at: datetime  # when it happened, which may be well before it was recorded
+    recorded_at: datetime
+
+
+class Deadline(NamedTuple):
+    due_at: datetime
+    kind: DeadlineKind
+    unit: str | None = None
+
+    @property
+    def key(self) -> str:
+        return f"{self.kind}/{self.unit or ''}/{self.due_at.timestamp():.6f}"
+
+
+@singledispatch
+def apply(event: Event, incident: Incident, stamp: Stamp) -> None:
+    """Changes the incident. An event that registers nothing is only for the record."""
+
+
+@dataclass
+class Turn:
+    """One command being decided. Each event takes effect as it is emitted, so the next rule sees it."""
+
+    incident: Incident
+    stamp: Stamp
+    by: Actor
+    resources: Resources
+    home_agency: tuple[str, ...]  # the district's id and name
+    override_reason: str | None
+    events: list[AnyEvent] = field(default_factory=list)
+
+    @property
+    def at(self) -> datetime:
+        return self.stamp.at
+
+    def emit(self, event: AnyEvent) -> None:
+        self.events.append(event)
+        self.incident.seq += 1
+        apply(event, self.incident, self.stamp)
+
+    def unless_overridden(self, code: str, detail: str) -> None:
+        """Refuses an order that breaks policy, unless command has given a reason for the record."""
+        if not (self.override_reason or "").strip():
+            raise Refusal(code, f"{detail} Command can override this by giving an override_reason.")
+        if self.by.role not in ("command", "admin"):
+            raise Refusal("override_needs_command", f"{detail} Only command can override this.", 403)
+
+
+@singledispatch
+def decide(command: Command, turn: Turn) -> None:
+    """Emits the command's events, or raises a `Refusal`."""
+    raise NotImplementedError(type(command))
+
+
+def condition(
+    kind: AlertKind, subject: str, text: str, *, member: str | None = None, unit: str | None = None
+) -> Condition:
+    return Condition(f"{kind}/{subject}", kind, SEVERITY_OF[kind], text, member, unit)

@@ -1,0 +1,182 @@
+"""The connection to NATS: streams, stored and passing messages, and requests between services."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Coroutine
+from typing import Any, TypeVar
+
+import msgspec
+import nats.errors
+import structlog
+from nats.aio.client import Client
+from nats.aio.msg import Msg
+from nats.js.api import PubAck, RawStreamMsg, StreamConfig
+from nats.js.errors import APIError, NotFoundError
+
+from parboard.messages.entry import journal_subject
+from parboard.messages.requests import Accepted, Refusal, Refused, Request, Unavailable, request_subject
+from parboard.messages.telemetry import checkpoint_subject, telemetry_subject
+
+JOURNAL = "PARBOARD_JOURNAL"
+TELEMETRY = "PARBOARD_TELEMETRY"
+CHECKPOINTS = "PARBOARD_CHECKPOINTS"
+
+STORE_TIMEOUT_S = 2.0
+REQUEST_TIMEOUT_S = 4.0
+MAX_REQUESTS_IN_HAND = 1000
+_WRONG_LAST_SEQUENCE = (10071, 10164)
+
+_STREAMS = (
+    StreamConfig(name=JOURNAL, subjects=[journal_subject()], allow_rollup_hdrs=True, allow_msg_ttl=True),
+    StreamConfig(name=TELEMETRY, subjects=[telemetry_subject()], duplicate_window=120),
+    StreamConfig(name=CHECKPOINTS, subjects=[checkpoint_subject()], max_msgs_per_subject=1),
+)
+
+_replies = msgspec.json.Decoder(Accepted | Refused)
+log = structlog.get_logger()
+
+M = TypeVar("M", bound=msgspec.Struct)
+R = TypeVar("R", bound=Request)
+
+
+class Conflict(Exception):
+    """Someone else wrote to the subject first."""
+
+
+class Bus:
+    def __init__(self) -> None:
+        self.client = Client()
+        self.jetstream = self.client.jetstream(timeout=STORE_TIMEOUT_S)
+        self.on_reconnect: set[Callable[[], None]] = set()
+        self._last_error = ""
+        self._in_hand: set[asyncio.Task[None]] = set()
+
+    @property
+    def connected(self) -> bool:
+        return self.client.is_connected
+
+    async def connect(self, url: str, name: str) -> None:
+        """Waits for as long as NATS takes to appear, then creates the streams that are missing."""
+        await self.client.connect(
+            url.split(","),
+            name=name,
+            connect_timeout=2,
+            max_reconnect_attempts=-1,
+            reconnect_time_wait=0.2,  # type: ignore[arg-type]
+            # A half-open link is noticed within six seconds.
+            ping_interval=2,
+            max_outstanding_pings=2,
+            error_cb=self._log_error,
+            reconnected_cb=self._reconnected,
+        )
+        for stream in _STREAMS:
+            while not await self._ensure(stream):  # noqa: ASYNC110
+                await asyncio.sleep(0.2)
+
+    async def _ensure(self, stream: StreamConfig) -> bool:
+        try:
+            try:
+                await self.jetstream.stream_info(stream.name or "")
+            except NotFoundError:
+                await self.jetstream.add_stream(stream)
+        except nats.errors.Error as error:
+            await self._log_error(error)
+            return False
+        return True
+
+    async def _log_error(self, error: Exception) -> None:
+        # An outage fails five times a second in the same way, and one line says as much.
+        if repr(error) != self._last_error:
+            self._last_error = repr(error)
+            log.warning("nats_error", error=self._last_error)
+
+    async def _reconnected(self) -> None:
+        self._last_error = ""
+        log.info("nats_reconnected")
+        for callback in self.on_reconnect:
+            callback()
+
+    def _require_connection(self) -> None:
+        # The client would otherwise keep the message, and send it long after its sender was told that it failed.
+        if not self.connected:
+            raise Unavailable("Parboard cannot reach NATS. Try again.")
+
+    async def store(self, subject: str, payload: bytes, headers: dict[str, str] | None = None) -> PubAck:
+        """Returns once the message is on disk. After `Unavailable` it may or may not be."""
+        self._require_connection()
+        try:
+            return await self.jetstream.publish(subject, payload, headers=headers)
+        except nats.errors.MaxPayloadError as error:
+            raise Refusal("too_large", f"{len(payload)} bytes is more than NATS will store at once.", 413) from error
+        except nats.errors.Error as error:
+            if isinstance(error, APIError) and error.err_code in _WRONG_LAST_SEQUENCE:
+                raise Conflict(subject) from error
+            raise Unavailable(f"NATS did not store it ({error}). Try again.") from error
+
+    async def last_stored(self, stream: str, subject: str) -> RawStreamMsg | None:
+        self._require_connection()
+        try:
+            return await self.jetstream.get_last_msg(stream, subject)
+        except NotFoundError:
+            return None
+        except nats.errors.Error as error:
+            raise Unavailable(f"NATS did not answer ({error}). Try again.") from error
+
+    async def announce(self, subject: str, message: msgspec.Struct) -> None:
+        """Sends a message that the next one replaces, so during an outage it is dropped."""
+        if self.connected:
+            try:
+                await self.client.publish(subject, msgspec.json.encode(message))
+            except nats.errors.Error as error:
+                await self._log_error(error)
+
+    async def listen(self, subject: str, kind: type[M], hear: Callable[[M], None]) -> None:
+        decoder = msgspec.json.Decoder(kind)
+
+        async def on_message(message: Msg) -> None:
+            try:
+                hear(decoder.decode(message.data))
+            except Exception:
+                log.exception("message_skipped", subject=message.subject)
+
+        await self.client.subscribe(subject, cb=on_message, pending_msgs_limit=10_000)
+
+    async def ask(self, request: Request) -> Accepted:
+        """Raises the `Refusal` that the other service raised."""
+        self._require_connection()
+        subject = request_subject(request.KIND, request.district)
+        try:
+            message = await self.client.request(subject, msgspec.json.encode(request), timeout=REQUEST_TIMEOUT_S)
+        except nats.errors.Error as error:
+            raise Unavailable(f"The service that takes a {request.KIND} is not answering. Try again.") from error
+        reply = _replies.decode(message.data)
+        if isinstance(reply, Accepted):
+            return reply
+        raise Unavailable(reply.detail) if reply.status == 503 else Refusal(reply.code, reply.detail, reply.status)
+
+    async def answer(self, kind: type[R], handle: Callable[[R], Awaitable[Accepted]]) -> None:
+        """Handles each request in a task of its own, so that one incident's trouble delays no other."""
+        decoder = msgspec.json.Decoder(kind)
+
+        async def reply_to(message: Msg) -> None:
+            reply: Accepted | Refused
+            try:
+                reply = await handle(decoder.decode(message.data))
+            except Refusal as refusal:
+                reply = Refused(refusal.status, refusal.code, refusal.detail)
+            except Exception:
+                log.exception("request_failed", subject=message.subject)
+                reply = Refused(500, "internal_error", f"The {kind.KIND} failed. The service's log has the cause.")
+            await self.announce(message.reply, reply)
+
+        async def on_message(message: Msg) -> None:
+            if len(self._in_hand) >= MAX_REQUESTS_IN_HAND:
+                await self.announce(message.reply, Refused(503, "unavailable", "Too much is waiting. Try again."))
+            else:
+                self._hold(reply_to(message))
+
+        await self.client.subscribe(request_subject(kind.KIND), queue=kind.KIND, cb=on_message)
+
+    def _hold(self, work: Coroutine[Any, Any, None]) -> None:
+        task = asyncio.create_task(work)
+        self._in_hand.add(task)
+        task.add_done_callback(self._in_hand.discard)
