@@ -80,7 +80,7 @@ class DataFolder:
             while not _try_lock(lock.fileno(), fcntl.LOCK_EX):
                 if time.monotonic() > deadline:
                     raise Failure(
-                        f"Parboard is already running on {self.path}. Stop it first, or name another folder with --data."
+                        f"Parboard is already running on {self.path}. Stop it, or name another folder with --data."
                     )
                 time.sleep(0.05)
             self._stack_file.unlink(missing_ok=True)

@@ -78,7 +78,7 @@ class ProcessGroup:
             await self._watchdog.wait()
             try:
                 await self._start_watchdog()
-            except PermissionError:
-                self._id = 0  # The group died with its last member, so the next watchdog founds a new one.
-            except OSError:
-                await asyncio.sleep(1)
+            except OSError as error:
+                if isinstance(error, PermissionError):
+                    self._id = 0  # The group died with its last member, so the next watchdog founds a new one.
+                await asyncio.sleep(0.2)
