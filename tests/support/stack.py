@@ -46,6 +46,7 @@ class Stack:
         self._folder = DataFolder(self.data)
         self._output_file = self.data.with_name(f"{self.data.name}-output.txt")
         self._killed_pids = set()
+        self._frozen_children = {}
 
     def __enter__(self):
         try:
@@ -95,6 +96,8 @@ class Stack:
 
     def stop(self, stop_signal=signal.SIGTERM):
         """Signals `parboard up` itself, and returns its exit status."""
+        for name in list(self._frozen_children):
+            self._thaw_children(name)
         self.process.send_signal(stop_signal)
         try:
             return self.process.wait(STOP_WAIT_S)
@@ -139,12 +142,18 @@ class Stack:
         pid = self.pid(name)
         os.kill(pid, signal.SIGKILL)
         self._killed_pids.add(pid)
+        self._thaw_children(name)
 
     def freeze(self, name):
-        self._signal_with_children(name, signal.SIGSTOP)
+        pid = self.pid(name)
+        os.kill(pid, signal.SIGSTOP)
+        # Postgres answers each connection from a child process, which would carry on if only the parent froze.
+        self._frozen_children[name] = children_of(pid)
+        _signal_each(self._frozen_children[name], signal.SIGSTOP)
 
     def thaw(self, name):
-        self._signal_with_children(name, signal.SIGCONT)
+        self._thaw_children(name)
+        os.kill(self.pid(name), signal.SIGCONT)
 
     @contextmanager
     def frozen(self, name):
@@ -164,13 +173,9 @@ class Stack:
                 sections.append("\n".join([f"--- {log.stem}", *lines[-LOG_LINES_SHOWN:]]))
         return "\n".join(sections)
 
-    def _signal_with_children(self, name, number):
-        # Postgres answers each connection from a child process, which would carry on if only the parent froze.
-        pid = self.pid(name)
-        os.kill(pid, number)
-        for child in children_of(pid):
-            with suppress(ProcessLookupError):
-                os.kill(child, number)
+    def _thaw_children(self, name):
+        """Left frozen, they could never notice that their parent has gone."""
+        _signal_each(self._frozen_children.pop(name, ()), signal.SIGCONT)
 
     def _server_urls(self):
         return dict(line.split("=", 1) for line in self._folder.server_urls_file.read_text().splitlines())
@@ -192,6 +197,12 @@ def living_processes():
 
 def children_of(pid):
     return [child for child, parent in living_processes().items() if parent == pid]
+
+
+def _signal_each(pids, number):
+    for pid in pids:
+        with suppress(ProcessLookupError):
+            os.kill(pid, number)
 
 
 def _is_routine(line):
