@@ -169,7 +169,9 @@ class Stack:
     def recent_errors(self):
         sections = [f"--- parboard up\n{self.output}"]
         for log in sorted(self._folder.logs.glob("*.log")):
-            if lines := [line for line in self.logs(log.stem).splitlines() if not _is_routine(line)]:
+            # A successful initdb is a page of chatter.
+            text = self.logs(log.stem).rpartition("syncing data to disk ... ok")[2].strip()
+            if lines := [line for line in text.splitlines() if not _is_routine(line)]:
                 sections.append("\n".join([f"--- {log.stem}", *lines[-LOG_LINES_SHOWN:]]))
         return "\n".join(sections)
 
@@ -209,7 +211,7 @@ def _is_routine(line):
     try:
         return json.loads(line)["level"] in ("debug", "info")
     except (ValueError, KeyError, TypeError):
-        return "[INF]" in line or " LOG: " in line
+        return "[INF]" in line or " LOG: " in line or "Plaintext passwords" in line
 
 
 @pytest.fixture(scope="session")
