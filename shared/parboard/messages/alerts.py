@@ -83,6 +83,7 @@ class Alert(Struct, frozen=True, kw_only=True):
     acknowledged_by: str | None = None
     ended_at: datetime | None = None  # the condition is over, though an emergency stays up until acknowledged
     cleared_at: datetime | None = None
+    eased_to: Condition | None = None  # what an emergency has eased to, and will show once it is acknowledged
 
 
 class AlertChange(Struct, frozen=True, omit_defaults=True):
