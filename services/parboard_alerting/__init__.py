@@ -1,0 +1,1 @@
+"""Turns conditions into alerts, escalates them, and delivers them to webhooks."""

@@ -1,0 +1,134 @@
+"""What to write next about a scope's alerts, and to which webhooks each change is owed. No I/O and no clock."""
+
+import hashlib
+from collections.abc import Iterator
+from datetime import datetime
+
+from msgspec.structs import asdict
+
+from parboard.messages.alerts import SEVERITY_RANK, Alert, AlertChange, Condition
+from parboard.messages.entry import NO_INCIDENT
+from parboard.messages.journal import AlertChanges
+from parboard.messages.policy import Policy
+from parboard.messages.settings import Webhook
+from parboard.rules.directory import Directory
+from parboard_alerting import lifecycle
+from parboard_alerting.lifecycle import Occasion, Step, Trigger
+from parboard_alerting.scope import Cause, Scope, fold_change
+
+# Keeps an entry well inside NATS's limit on a message.
+MAX_CHANGES_PER_ENTRY = 100
+
+
+def decide(scope: Scope, directory: Directory, now: datetime) -> AlertChanges | None:
+    """Gives waiting causes their effect, or else escalates what is overdue. Apply the entry, then ask again."""
+    draft = _Draft(scope, directory)
+    cause_seq = scope.cause_seq
+    for cause in scope.causes:
+        draft.take(cause)
+        if len(draft.changes) > MAX_CHANGES_PER_ENTRY:
+            # The cause stays waiting, and taking it again adds only what did not fit.
+            return draft.entry(cause_seq)
+        cause_seq = cause.seq
+    # Escalations ride along with causes, so that a steady stream of those cannot hold them back.
+    for key, due_at in list(draft.escalations()):
+        if due_at <= now:
+            draft.advance(key, "overdue", Occasion(now))
+    # A cause with no effect is written too, which shows the recorder that alerting has seen it.
+    return draft.entry(cause_seq) if draft.changes or scope.causes else None
+
+
+def acknowledge(scope: Scope, directory: Directory, alert_id: str, by: str, now: datetime) -> AlertChanges | None:
+    """Comes before any waiting cause, since the person acknowledged what they saw and not what is still to come."""
+    current = scope.open.get(scope.keys[alert_id])
+    if current is None or current.alert.id != alert_id:
+        return None
+    draft = _Draft(scope, directory)
+    draft.advance(current.alert.key, "acknowledged", Occasion(now, by=by))
+    return draft.entry(scope.cause_seq) if draft.changes else None
+
+
+def next_escalation_at(scope: Scope, directory: Directory) -> datetime | None:
+    return min((due_at for _, due_at in _Draft(scope, directory).escalations()), default=None)
+
+
+def wants(webhook: Webhook, alert: Alert) -> bool:
+    return (
+        SEVERITY_RANK[alert.severity] >= SEVERITY_RANK[webhook.min_severity]
+        and (webhook.kinds is None or alert.kind in webhook.kinds)
+        and (webhook.drills or not alert.drill)
+    )
+
+
+class _Draft:
+    """Changes that are not yet stored, and the alerts as they would leave them. The scope itself is untouched."""
+
+    def __init__(self, scope: Scope, directory: Directory) -> None:
+        district = directory.districts.get(scope.district)
+        self.changes: list[AlertChange] = []
+        self._scope = scope
+        self._open = dict(scope.open)
+        self._webhooks = directory.of(scope.district).webhooks
+        self._escalate_s = scope.escalate_s or (district.policy if district else Policy()).escalate_s
+
+    def entry(self, cause_seq: int) -> AlertChanges:
+        scope, changes = self._scope, self.changes[:MAX_CHANGES_PER_ENTRY]
+        return AlertChanges(district=scope.district, incident=scope.incident, cause_seq=cause_seq, changes=changes)
+
+    def escalations(self) -> Iterator[tuple[str, datetime]]:
+        for key, current in self._open.items():
+            if due_at := lifecycle.escalation_due_at(current.alert, self._escalate_s, self._scope.closed_at):
+                yield key, due_at
+
+    def take(self, cause: Cause) -> None:
+        raised = {condition.key: condition for condition in cause.raised}
+        for key in cause.ended:
+            current = self._open.get(key)
+            # Ended and raised at once is a recurrence, which matters only to an alert that has been silenced.
+            if current and (key not in raised or current.alert.state == "acknowledged"):
+                self.advance(key, "ended", Occasion(cause.at))
+        for condition in sorted(raised.values(), key=lambda each: -SEVERITY_RANK[each.severity]):
+            self._observe(condition, cause)
+        if cause.closed:
+            for key in list(self._open):
+                self.advance(key, "ended", Occasion(cause.at))
+
+    def advance(self, key: str, trigger: Trigger, occasion: Occasion) -> None:
+        for step in lifecycle.advance(self._open[key].alert, trigger, occasion):
+            self._add(step, occasion.at)
+
+    def _observe(self, condition: Condition, cause: Cause) -> None:
+        scope = self._scope
+        identity = f"{scope.district}.{scope.incident}.{cause.seq}.{condition.key}"
+        alert_id = hashlib.sha256(identity.encode()).hexdigest()[:24]
+        if alert_id in scope.keys:
+            return
+        if condition.severity == "notice":
+            for key in [key for key, older in self._open.items() if lifecycle.replaces(condition, older.alert)]:
+                self.advance(key, "ended", Occasion(cause.at))
+        current = self._open.get(condition.key)
+        if current is None:
+            alert = Alert(
+                **asdict(condition),
+                id=alert_id,
+                state="active",
+                district=scope.district,
+                incident=None if scope.incident == NO_INCIDENT else scope.incident,
+                drill=scope.drill,
+                raised_at=cause.at,
+            )
+            self._add(Step("alert.raised", alert), cause.at)
+        elif not (cause.closed and current.alert.ended_at):
+            self.advance(condition.key, lifecycle.compare(current.alert, condition), Occasion(cause.at, condition))
+
+    def _add(self, step: Step, at: datetime) -> None:
+        before = self._open.get(step.alert.key)
+        number, heard_by = (before.changes + 1, before.heard_by) if before else (1, frozenset[str]())
+        owed_to = [
+            webhook.id
+            for webhook in self._webhooks.values()
+            if step.type != "alert.updated" and (webhook.id in heard_by or wants(webhook, step.alert))
+        ]
+        change = AlertChange(f"{step.alert.id}-{number}", step.type, at, step.alert, owed_to)
+        self.changes.append(change)
+        fold_change(self._open, change)

@@ -1,0 +1,72 @@
+"""Follows the journal to know what each webhook is owed, and keeps an endpoint working for each."""
+
+from parboard.messages.entry import Entry
+from parboard.messages.journal import AlertChanges, Deliveries, Retired
+from parboard.messages.settings import Webhook
+from parboard.rules.directory import Directory
+from parboard_alerting.webhooks.backlog import Delivery
+from parboard_alerting.webhooks.endpoint import Endpoint, Spawn
+from parboard_alerting.webhooks.outcomes import Outcomes
+
+
+class Outbox:
+    """Sends nothing until `start`, since an old change's outcome may be further on in the journal."""
+
+    def __init__(self, directory: Directory, outcomes: Outcomes, spawn: Spawn) -> None:
+        self._directory = directory
+        self._outcomes = outcomes
+        self._spawn = spawn
+        self._started = False
+        self._endpoints: dict[tuple[str, str], Endpoint] = {}  # by district and webhook id
+
+    def start(self) -> None:
+        self._started = True
+        for district, webhook_id in list(self._endpoints):
+            self._follow_settings(district, webhook_id)
+
+    async def close(self) -> None:
+        self._started = False
+        for endpoint in list(self._endpoints.values()):
+            await endpoint.close()
+
+    def apply(self, entry: Entry) -> None:
+        """The directory must have had the entry first."""
+        match entry:
+            case AlertChanges():
+                self._owe(entry)
+            case Deliveries():
+                for attempt in entry.attempts:
+                    if endpoint := self._endpoints.get((entry.district, attempt.webhook)):
+                        endpoint.recall(attempt)
+            case Webhook() if (entry.district, entry.id) in self._endpoints:
+                self._follow_settings(entry.district, entry.id)
+            case Retired():
+                self._outcomes.forget(entry.district, entry.incident)
+                for (district, _), endpoint in self._endpoints.items():
+                    if district == entry.district:
+                        endpoint.forget(entry.incident)
+
+    def _owe(self, entry: AlertChanges) -> None:
+        for webhook_id in {webhook_id for change in entry.changes for webhook_id in change.webhooks}:
+            key = (entry.district, webhook_id)
+            is_new = key not in self._endpoints
+            if is_new:
+                self._endpoints[key] = Endpoint(webhook_id, self._outcomes.report, self._spawn)
+            for change in entry.changes:
+                if webhook_id in change.webhooks:
+                    self._endpoints[key].owe(Delivery(entry.incident, change))
+            if is_new:
+                self._follow_settings(*key)
+            else:
+                self._endpoints[key].send_ready()
+
+    def _follow_settings(self, district: str, webhook_id: str) -> None:
+        # An edit replaces a webhook's entry, so until the journal has been read a missing webhook may be still to come.
+        if not self._started:
+            return
+        if webhook := self._directory.of(district).webhooks.get(webhook_id):
+            self._endpoints[district, webhook_id].configure(webhook)
+        else:
+            endpoint = self._endpoints.pop((district, webhook_id))
+            endpoint.give_up_all("The webhook was removed.")
+            self._spawn(endpoint.close())
