@@ -1,0 +1,109 @@
+"""Which readings belong to an incident: those of its members' packs, and those that its stations heard."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+from parboard.messages.events import (
+    Event,
+    MemberCheckedIn,
+    MembersReleased,
+    PackAssigned,
+    PackUnassigned,
+    StationAttached,
+    StationDetached,
+)
+from parboard.messages.journal import Commit
+from parboard.messages.telemetry import Frame, Reading
+from parboard.rules.log import IncidentLog
+
+_NEVER = datetime(9000, 1, 1, tzinfo=UTC).timestamp()
+
+
+@dataclass(slots=True)
+class _Stretch:
+    """One pack's or station's time on the incident, in Unix seconds: as the log states it, and as it was entered."""
+
+    start: float
+    start_entered: float
+    end: float = _NEVER
+    end_entered: float = _NEVER
+
+    def holds(self, at: float, received_at: float) -> bool:
+        # A backdated reading that arrived during the stretch was shown on this board, whenever it was measured.
+        return at <= self.end and (at >= self.start or self.start_entered <= received_at <= self.end_entered)
+
+
+class Coverage:
+    def __init__(self, log: IncidentLog) -> None:
+        self.districts = {log.incident.district}
+        self.packs: dict[str, list[_Stretch]] = defaultdict(list)
+        self.stations: dict[str, list[_Stretch]] = defaultdict(list)
+        self._station_districts: dict[str, str] = {}
+        self._wearers: dict[str, str] = {}
+        for commit in log.commits:
+            if commit.seq not in log.struck:
+                for event in commit.events:
+                    self._apply(event, commit)
+
+        stretches = [each for source in (*self.packs.values(), *self.stations.values()) for each in source]
+        if closed_at := log.incident.closed_at:
+            for stretch in stretches:
+                stretch.end = min(stretch.end, closed_at.timestamp())
+                stretch.end_entered = min(stretch.end_entered, log.commits[-1].recorded_at.timestamp())
+        self.measured = _span([(each.start, each.end) for each in stretches])
+        self.received = _span([(each.start_entered, each.end_entered) for each in stretches])
+
+    def readings_in(self, frame: Frame, pack: str | None) -> list[Reading]:
+        """Those of the frame's readings that belong to the incident, and to `pack` if one is named."""
+        is_ours = self._station_districts.get(frame.station) == frame.district
+        attached = self.stations[frame.station] if is_ours else []
+        found = []
+        for reading in frame.readings if pack is None else [each for each in frame.readings if each.pack == pack]:
+            for stretch in (*attached, *self.packs.get(reading.pack, ())):
+                if stretch.holds(reading.at, frame.received_at):
+                    found.append(reading)
+                    break
+        return found
+
+    def _apply(self, event: Event, commit: Commit) -> None:
+        match event:
+            case PackAssigned():
+                self._take_packs_from([event.member], commit)
+                self._wearers[event.pack] = event.member
+                _begin(self.packs[event.pack], commit)
+            case PackUnassigned():
+                self._wearers.pop(event.pack, None)
+                _end(self.packs[event.pack], commit)
+            case MembersReleased():
+                self._take_packs_from(event.members, commit)
+            case MemberCheckedIn(replaces=str(head)):
+                self._wearers = {pack: event.person.id if who == head else who for pack, who in self._wearers.items()}
+            case StationAttached():
+                self._station_districts[event.station] = event.district or commit.district
+                self.districts.add(event.district or commit.district)
+                _begin(self.stations[event.station], commit)
+            case StationDetached():
+                _end(self.stations[event.station], commit)
+
+    def _take_packs_from(self, members: list[str], commit: Commit) -> None:
+        for pack in [pack for pack, wearer in self._wearers.items() if wearer in members]:
+            del self._wearers[pack]
+            _end(self.packs[pack], commit)
+
+
+def _begin(stretches: list[_Stretch], commit: Commit) -> None:
+    if stretches and stretches[-1].end == _NEVER:
+        stretches[-1].start = min(stretches[-1].start, commit.at.timestamp())
+    else:
+        stretches.append(_Stretch(commit.at.timestamp(), commit.recorded_at.timestamp()))
+
+
+def _end(stretches: list[_Stretch], commit: Commit) -> None:
+    if stretches and stretches[-1].end == _NEVER:
+        stretches[-1].end, stretches[-1].end_entered = commit.at.timestamp(), commit.recorded_at.timestamp()
+
+
+def _span(spans: list[tuple[float, float]]) -> tuple[datetime, datetime]:
+    start, end = min((span[0] for span in spans), default=_NEVER), max((span[1] for span in spans), default=_NEVER)
+    return datetime.fromtimestamp(start, UTC), datetime.fromtimestamp(end, UTC)

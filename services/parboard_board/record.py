@@ -1,0 +1,186 @@
+"""What the board reads from Postgres. Every read raises `Unavailable` while Postgres is down."""
+
+from datetime import UTC, datetime
+from operator import itemgetter
+
+import msgspec
+
+from parboard.messages.alerts import Alert, AlertChange
+from parboard.messages.commands import EvacuationReply
+from parboard.messages.journal import Commit
+from parboard.messages.telemetry import Frame, PackAlarm, Reading
+from parboard.rules.log import IncidentLog
+from parboard.runtime.database import Database
+from parboard_board.coverage import Coverage
+
+MAX_READINGS = 100_000
+MAX_INCIDENTS = 1000
+SAME_READING_S = 0.25
+READ_TIMEOUT_S = 4.0
+READINGS_TIMEOUT_S = 10.0
+# Few enough that decoding them does not hold up a live board.
+FRAMES_PER_FETCH = 100
+
+# The intervals repeat those in the indexes on `frames`, which keep the cost independent of other incidents' history.
+_FRAMES = """
+SELECT first_at, body FROM frames
+WHERE district = ANY($1) AND (packs && $2 OR station = ANY($3)) AND ($4::text IS NULL OR $4 = ANY(packs))
+  AND packs <> '{}' AND last_at >= $9
+  AND (last_at BETWEEN $5 AND $6::timestamptz + interval '1 minute'
+       OR (last_at - first_at > interval '1 minute' AND last_at >= $5 AND first_at <= $6)
+       OR received_at BETWEEN $7 AND $8)
+ORDER BY first_at
+"""
+
+_commits = msgspec.json.Decoder(Commit)
+_changes = msgspec.json.Decoder(AlertChange)
+_frames = msgspec.msgpack.Decoder(Frame)
+
+
+class IncidentSummary(msgspec.Struct, kw_only=True):
+    id: str
+    district: str
+    name: str
+    address: str | None
+    kind: str | None
+    number: str | None
+    drill: bool
+    opened_at: datetime
+    closed_at: datetime | None
+
+
+class RecordedReading(msgspec.Struct, kw_only=True, gc=False):
+    at: datetime
+    pack: str
+    station: str
+    pressure_psi: float | None
+    alarms: tuple[PackAlarm, ...]
+    battery_percent: float | None
+    temperature_c: float | None
+    link_lost: bool
+    off: bool
+    evacuation: EvacuationReply | None
+
+
+class Record:
+    def __init__(self, database_url: str) -> None:
+        self._database = Database(database_url, "board")
+
+    async def commits(self, incident_id: str) -> list[Commit]:
+        """In order, and empty for an incident that the record does not have."""
+        bodies = await self._bodies("SELECT body FROM commits WHERE incident = $1 ORDER BY seq", incident_id)
+        return [_commits.decode(body) for body in bodies]
+
+    async def alerts(self, incident_id: str) -> list[Alert]:
+        """The latest state of each, oldest first."""
+        bodies = await self._bodies("SELECT body FROM alerts WHERE incident = $1 ORDER BY raised_at, id", incident_id)
+        return [_changes.decode(body).alert for body in bodies]
+
+    async def incidents(self, district: str, before: datetime | None = None, limit: int = 100) -> list[IncidentSummary]:
+        """Those opened before `before`, newest first."""
+        if not _is_storable(district):
+            return []
+        async with self._database.connection(READ_TIMEOUT_S) as connection:
+            rows = await connection.fetch(
+                """SELECT id, district, name, address, kind, number, drill, opened_at, closed_at FROM incidents
+                   WHERE district = $1 AND opened_at < coalesce($2, 'infinity'::timestamptz)
+                   ORDER BY opened_at DESC, id LIMIT $3""",
+                district,
+                before,
+                max(0, min(limit, MAX_INCIDENTS)),
+            )
+        return [IncidentSummary(**dict(row)) for row in rows]
+
+    async def readings(
+        self, log: IncidentLog, pack: str | None = None, after: datetime | None = None, limit: int = MAX_READINGS
+    ) -> list[RecordedReading]:
+        """The incident's first `limit` readings later than `after`, in time order.
+
+        Readings that share the last one's time are all included, so that its time can be the next call's `after`.
+        """
+        coverage = Coverage(log)
+        if not _is_storable(pack or ""):
+            return []
+        after = after or datetime.fromtimestamp(0, UTC)
+        # A time comes back from a caller rounded to the microsecond.
+        page = _Page(after.timestamp() + 1e-6, max(1, min(limit, MAX_READINGS)))
+        sources = (list(coverage.districts), list(coverage.packs), list(coverage.stations), pack)
+        async with self._database.transaction(READINGS_TIMEOUT_S) as connection:
+            # The best plan depends on the times asked for, and compiling it would take longer than running it.
+            await connection.execute("SET LOCAL plan_cache_mode = force_custom_plan; SET LOCAL jit = off")
+            cursor = await connection.cursor(_FRAMES, *sources, *coverage.measured, *coverage.received, after)
+            while rows := await cursor.fetch(FRAMES_PER_FETCH):
+                if rows[0]["first_at"].timestamp() > page.until:
+                    break
+                for row in rows:
+                    frame = _frames.decode(row["body"])
+                    page.add(frame.station, coverage.readings_in(frame, pack))
+        return page.readings()
+
+    async def close(self) -> None:
+        self._database.close()
+
+    async def _bodies(self, query: str, incident_id: str) -> list[str]:
+        if not _is_storable(incident_id):
+            return []
+        async with self._database.connection(READ_TIMEOUT_S) as connection:
+            return [row["body"] for row in await connection.fetch(query, incident_id)]
+
+
+class _Page:
+    """Keeps the earliest readings that it is given, once each, in bounded memory."""
+
+    def __init__(self, after: float, limit: int) -> None:
+        self.until = float("inf")  # nothing later can be on the page
+        self._after = after
+        self._limit = limit
+        self._found: list[tuple[float, str, Reading]] = []
+        self._trim_at = 2 * limit
+
+    def add(self, station: str, readings: list[Reading]) -> None:
+        self._found += [(each.at, station, each) for each in readings if self._after < each.at <= self.until]
+        if len(self._found) >= self._trim_at:
+            self._trim()
+
+    def readings(self) -> list[RecordedReading]:
+        self._trim()
+        return [
+            RecordedReading(
+                at=datetime.fromtimestamp(at, UTC),
+                pack=reading.pack,
+                station=station,
+                pressure_psi=reading.pressure_psi,
+                alarms=reading.alarms,
+                battery_percent=reading.battery_percent,
+                temperature_c=reading.temperature_c,
+                link_lost=reading.link_lost,
+                off=reading.off,
+                evacuation=reading.evacuation,
+            )
+            for at, station, reading in self._found
+        ]
+
+    def _trim(self) -> None:
+        kept: list[tuple[float, str, Reading]] = []
+        latest: dict[str, Reading] = {}
+        for found in sorted(self._found, key=itemgetter(0)):
+            at, _, reading = found
+            if len(kept) >= self._limit and at > kept[-1][0] + 2e-6:
+                self.until = kept[-1][0]
+                break
+            previous = latest.get(reading.pack)
+            if previous is None or not _is_repeat(reading, previous):
+                kept.append(found)
+                latest[reading.pack] = reading
+        self._found = kept
+        self._trim_at = len(kept) + self._limit
+
+
+def _is_repeat(reading: Reading, previous: Reading) -> bool:
+    """A reading that two stations heard, or that one sent twice, gets a slightly different time on each journey."""
+    return reading.at - previous.at < SAME_READING_S and msgspec.structs.replace(reading, at=previous.at) == previous
+
+
+def _is_storable(text: str) -> bool:
+    """Text from a URL may hold what Postgres cannot, and then it names nothing in the record."""
+    return "\0" not in text and text.encode(errors="replace").decode() == text

@@ -1,0 +1,1 @@
+"""Copies every stream to Postgres, and trims the streams behind it."""
