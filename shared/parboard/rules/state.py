@@ -8,6 +8,7 @@ from parboard.messages.commands import Benchmark, ChecklistStep, Edge, Hazard, I
 from parboard.messages.events import ParTrigger, Place, RescueDuty
 from parboard.messages.people import Passport, Person
 from parboard.messages.policy import Policy
+from parboard.rules.unit_names import UnitNames
 
 EvacuationStatus = Literal["sent", "received", "confirmed"]
 CallStatus = Literal["pending", "not_responding", "missing", "short", "over", "par"]
@@ -22,6 +23,7 @@ class Move:
     on_air: bool = False
     entry_point: str | None = None
     bypassed_entry_control: bool = False
+    seq: int = 0  # orders things that happened at the same instant
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,9 +50,11 @@ class Member:
     checked_in_at: datetime
     whole_crew: bool = False  # stands for a crew that went in before anyone counted it
     released: bool = False
+    since: datetime | None = None  # the last check-in, change of unit or release
     moves: list[Move] = field(default_factory=list)  # by time; neighbours may say the same thing
     inside: bool = False
     entered_at: datetime | None = None  # the start of this stay inside, or of the last one
+    entered_seq: int = 0
     exited_at: datetime | None = None  # the end of the last stay, while outside
     pack: str | None = None
     pack_since: datetime | None = None
@@ -67,6 +71,13 @@ class Member:
     @property
     def id(self) -> str:
         return self.person.id
+
+    @property
+    def may_enter(self) -> bool:
+        return self.person.interior and self.person.role not in ("ems", "visitor")
+
+    def entered_after(self, at: datetime | None, seq: int) -> bool:
+        return self.entered_at is not None and (at is None or (self.entered_at, self.entered_seq) > (at, seq))
 
 
 @dataclass(slots=True)
@@ -94,12 +105,15 @@ class Unit:
     passport: Passport
     status: Literal["dispatched", "on_scene", "released"]
     since: datetime  # of `status`
+    key: str = ""  # the same for every spelling of its name, whatever its agency
     team_of: str | None = None
     members: list[str] = field(default_factory=list)
     crew_known: bool = False
     place: Place = "staging"
     placed_at: datetime | None = None  # None until the first assignment
+    placed_seq: int = 0
     division: str | None = None
+    transit_since: datetime | None = None
     transit_from: str | None = None
     transit_overdue: bool = False
     location: str | None = None
@@ -210,6 +224,7 @@ class Incident:
     members: dict[str, Member] = field(default_factory=dict)  # released ones too
     strategy: Strategy = "offensive"
     strategy_at: datetime | None = None
+    strategy_seq: int = 0
     benchmarks: dict[Benchmark, datetime] = field(default_factory=dict)
     hazards: dict[Hazard, datetime] = field(default_factory=dict)
 
@@ -235,12 +250,19 @@ class Incident:
     stand_ins: dict[str, StandIn] = field(default_factory=dict)
     site_plan: SitePlan = field(default_factory=SitePlan)
 
+    unit_names: UnitNames = field(init=False, compare=False, repr=False)
     _stamps: dict[tuple[str, ...], datetime] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.unit_names = UnitNames(self.policy.unit_aliases)
 
     def is_latest(self, at: datetime, *fact: str) -> bool:
         """Notes that `fact` was stated for `at`. False if it has been stated for later: this entry is only history."""
         latest = self._stamps[fact] = max(at, self._stamps.get(fact, at))
         return latest == at
+
+    def stated_by(self, at: datetime, *fact: str) -> bool:
+        return self._stamps.get(fact, at) <= at
 
     @property
     def level(self) -> int:

@@ -59,8 +59,11 @@ class Turn:
         """Refuses an order that breaks policy, unless command has given a reason for the record."""
         if not (self.override_reason or "").strip():
             raise Refusal(code, f"{detail} Command can override this by giving an override_reason.")
+        self.require_command(f"{detail} Only command can override this.")
+
+    def require_command(self, detail: str) -> None:
         if self.by.role not in ("command", "admin"):
-            raise Refusal("override_needs_command", f"{detail} Only command can override this.", 403)
+            raise Refusal("needs_command", detail, 403)
 
 
 @singledispatch

@@ -26,40 +26,40 @@ def tidy(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).split())
 
 
-def _parts(name: str, aliases: Mapping[str, str]) -> tuple[str, str, str] | None:
-    """The prefix in its short form if it has one, the number without leading zeros, and any letter after it."""
-    match = _NUMBERED.fullmatch(name)
-    if match is None:
-        return None
-    prefix = next((meant for said, meant in aliases.items() if said.casefold() == match[1].casefold()), match[1])
-    return _SHORT_FOR.get(prefix.casefold(), prefix), match[2].lstrip("0") or "0", match[3].upper()
+class UnitNames:
+    """A district's alias may stand for a whole unit (`Tower` for `T1`) or for a prefix (`Wagon` for `E`)."""
 
+    def __init__(self, aliases: Mapping[str, str]) -> None:
+        self._prefixes = {tidy(said).casefold(): tidy(meant) for said, meant in aliases.items()}
+        self._units = {self._loosely(tidy(said)): tidy(meant) for said, meant in aliases.items()}
 
-def _loosely(name: str, aliases: Mapping[str, str]) -> str:
-    parts = _parts(name, aliases)
-    return ("".join(parts) if parts else name).casefold()
+    def key(self, name: str) -> str:
+        """Equal for the spellings of one unit, and for no others."""
+        if team := _TEAM.fullmatch(tidy(name)):
+            return f"{self._loosely(self._unaliased(team[1]))}/{team[2].lower()}"
+        return self._loosely(self._unaliased(name))
 
+    def written(self, name: str) -> str:
+        """How the board writes a unit: short if its prefix is known, and otherwise as typed."""
+        name = self._unaliased(name)
+        parts = self._parts(name)
+        return "".join(parts) if parts and (parts[0] in _PREFIXES or parts[0] in self._prefixes.values()) else name
 
-def _unaliased(name: str, aliases: Mapping[str, str]) -> str:
-    name = tidy(name)
-    loose = _loosely(name, aliases)
-    return next((tidy(meant) for said, meant in aliases.items() if _loosely(tidy(said), aliases) == loose), name)
+    def kind(self, name: str) -> UnitKind:
+        parts = self._parts(self._unaliased(name))
+        return _PREFIXES[parts[0]][0] if parts and parts[0] in _PREFIXES else "other"
 
+    def _parts(self, name: str) -> tuple[str, str, str] | None:
+        """The prefix in its short form if it has one, the number without leading zeros, and any letter after it."""
+        match = _NUMBERED.fullmatch(name)
+        if match is None:
+            return None
+        prefix = self._prefixes.get(match[1].casefold(), match[1])
+        return _SHORT_FOR.get(prefix.casefold(), prefix), match[2].lstrip("0") or "0", match[3].upper()
 
-def unit_key(name: str, aliases: Mapping[str, str]) -> str:
-    """Equal for the spellings of one unit, and for no others."""
-    if team := _TEAM.fullmatch(tidy(name)):
-        return f"{_loosely(_unaliased(team[1], aliases), aliases)}/{team[2].lower()}"
-    return _loosely(_unaliased(name, aliases), aliases)
+    def _loosely(self, name: str) -> str:
+        return "".join(self._parts(name) or name).casefold()
 
-
-def unit_name(name: str, aliases: Mapping[str, str]) -> str:
-    """How the board writes a unit: short if its prefix is known, and otherwise as typed."""
-    name = _unaliased(name, aliases)
-    parts = _parts(name, aliases)
-    return "".join(parts) if parts and (parts[0] in _PREFIXES or parts[0] in aliases.values()) else name
-
-
-def unit_kind(name: str, aliases: Mapping[str, str]) -> UnitKind:
-    parts = _parts(_unaliased(name, aliases), aliases)
-    return _PREFIXES[parts[0]][0] if parts and parts[0] in _PREFIXES else "other"
+    def _unaliased(self, name: str) -> str:
+        name = tidy(name)
+        return self._units.get(self._loosely(name), name)

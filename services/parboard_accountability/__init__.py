@@ -1,0 +1,1 @@
+"""The only writer of incident logs: who is here, where, and doing what."""

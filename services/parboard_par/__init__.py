@@ -1,0 +1,1 @@
+"""Watches every deadline, and tells accountability when one has passed."""

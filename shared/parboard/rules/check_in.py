@@ -1,0 +1,226 @@
+"""Arriving: dispatched units, passports, name tags and head counts."""
+
+import msgspec
+
+from parboard.messages.commands import CheckIn, CrewEntry, DispatchUnit
+from parboard.messages.events import (
+    MemberCheckedIn,
+    MemberMoved,
+    MembersReleased,
+    PackAssigned,
+    UnitCheckedIn,
+    UnitDispatched,
+)
+from parboard.messages.people import Passport, Person
+from parboard.messages.requests import Refusal
+from parboard.rules import crews, evacuation, timers
+from parboard.rules.lookup import foreign_agency, known_unit, same
+from parboard.rules.state import Incident, Member, Unit
+from parboard.rules.turn import Stamp, Turn, apply, decide
+from parboard.rules.unit_names import tidy
+
+MAX_MEMBERS = 3000
+
+
+@decide.register
+def _dispatch_unit(command: DispatchUnit, turn: Turn) -> None:
+    agency = foreign_agency(command.agency, turn.home_agency)
+    unit = known_unit(turn.incident, command.unit, agency)
+    if unit is None:
+        turn.emit(
+            UnitDispatched(_new_unit_id(turn, command.unit, agency), _passport(turn, command.unit, agency), agency)
+        )
+    elif unit.status == "released" and unit.since <= turn.at:
+        turn.emit(UnitDispatched(unit.id, unit.passport, unit.agency))
+
+
+@decide.register
+def check_in(command: CheckIn, turn: Turn) -> None:
+    incident = turn.incident
+    name = command.unit or _unit_for_walk_ups(command)
+    agency = foreign_agency(command.agency, turn.home_agency)
+    unit = known_unit(incident, name, agency)
+    arriving = unit is None or unit.status != "on_scene"
+    if unit and unit.status == "released":
+        crews.refuse_if_superseded(turn, unit.id, unit.since)
+    agency = unit.agency if unit else agency
+    unit_id = unit.id if unit else _new_unit_id(turn, name, agency)
+    entries = command.members
+    if entries is None:
+        entries = _todays_crew(turn, name) if arriving and not agency and command.head_count is None else []
+    if len(incident.members) + len(entries) + (command.head_count or 0) > MAX_MEMBERS:
+        raise Refusal("incident_full", f"An incident holds at most {MAX_MEMBERS} people. Open another for the rest.")
+
+    passport = command.passport or (unit.passport if unit else _passport(turn, name, agency))
+    if passport.kind == "other":
+        passport = msgspec.structs.replace(passport, kind=_passport(turn, name, agency).kind)
+    turn.emit(UnitCheckedIn(unit_id, passport, agency, unit.team_of if unit else None))
+    add_crew(turn, incident.units[unit_id], entries, command.head_count)
+
+
+def add_crew(turn: Turn, unit: Unit, entries: list[CrewEntry], head_count: int | None) -> None:
+    """If the crew went in uncounted, these are the people who did, so they take over where it stands."""
+    incident = turn.incident
+    uncounted = next((m for m in incident.crew(unit) if m.whole_crew and not incident.is_lost(m)), None)
+    replaces = uncounted.id if uncounted else None
+    before = len(incident.members)
+    for entry in entries:
+        _add_member(turn, unit, entry, replaces)
+    heads = len(unit.members) - bool(uncounted)
+    for _ in range((head_count or 0) - heads):
+        _add_member(turn, unit, CrewEntry(), replaces)
+    if uncounted and len(incident.members) > before:
+        turn.emit(MembersReleased([uncounted.id]))
+    if head_count is not None and head_count < heads:
+        unnamed = sorted((m for m in incident.crew(unit) if m.person.unnamed), key=lambda m: not m.inside)
+        if len(unnamed) < heads - head_count:
+            raise Refusal(
+                "head_count_too_low", f"{unit.id} has more than {head_count} by name. Release those who left."
+            )
+        crews.release_members(turn, unnamed[head_count - heads :])
+
+
+def add_uncounted_crew(turn: Turn, unit: Unit) -> None:
+    person = Person(_new_member_id(turn), f"{unit.id} crew", agency=unit.agency, unnamed=True)
+    turn.emit(MemberCheckedIn(unit.id, person, whole_crew=True))
+
+
+def _unit_for_walk_ups(command: CheckIn) -> str:
+    if not command.members:
+        raise Refusal("invalid_field", "A check-in needs a `unit`, or `members`.", 422)
+    return "Visitors" if all(entry.role == "visitor" for entry in command.members) else "Unassigned"
+
+
+def _new_unit_id(turn: Turn, name: str, agency: str | None) -> str:
+    crews.require_room_for_a_unit(turn.incident)
+    written = turn.incident.unit_names.written(name)
+    return f"{agency} {written}" if agency else written
+
+
+def _passport(turn: Turn, name: str, agency: str | None) -> Passport:
+    names = turn.incident.unit_names
+    key = names.key(name)
+    listed = next((unit for unit in turn.resources.units.values() if names.key(unit.id) == key), None)
+    passport = listed.passport if listed and agency is None else Passport()
+    return msgspec.structs.replace(passport, kind=names.kind(name)) if passport.kind == "other" else passport
+
+
+def _todays_crew(turn: Turn, name: str) -> list[CrewEntry]:
+    """The riding list's crew or, for a unit that is not on it, the unit's own members who ride nowhere else."""
+    resources, names = turn.resources, turn.incident.unit_names
+    key = names.key(name)
+    riders = next((riders for unit, riders in resources.riding.items() if names.key(unit) == key), None)
+    if riders is not None:
+        crew = [CrewEntry(id=rider.member, name=rider.name, seat=rider.seat) for rider in riders]
+    else:
+        riding = {rider.member for riders in resources.riding.values() for rider in riders}
+        homes = {home for home in {m.unit for m in resources.members.values()} if home and names.key(home) == key}
+        crew = [CrewEntry(id=m.id) for m in resources.members.values() if m.unit in homes and m.id not in riding]
+    # Someone already checked in elsewhere was seen there, which outweighs a list.
+    present = {member.id for member in turn.incident.members_on_scene()}
+    return [entry for entry in crew if entry.id not in present]
+
+
+def _add_member(turn: Turn, unit: Unit, entry: CrewEntry, replaces: str | None) -> None:
+    person = _person(turn, unit, entry)
+    member = turn.incident.members.get(person.id)
+    if member and member.since and member.since > turn.at:
+        return
+    if member and not member.released and member.unit != unit.id:
+        turn.emit(MemberMoved(member.id, unit.id))
+    turn.emit(MemberCheckedIn(unit.id, person, entry.seat, entry.cylinder, None if member else replaces))
+    registered = turn.resources.packs.get(entry.pack) if entry.pack else None
+    if entry.pack is None and entry.seat and unit.agency is None and not (member and member.pack):
+        seated = (p for p in turn.resources.packs.values() if p.seat and p.unit and same(p.seat, entry.seat))
+        free = (p for p in seated if p.id not in turn.incident.packs and not p.spare)
+        registered = next((p for p in free if turn.incident.unit_names.key(p.unit or "") == unit.key), None)
+    if pack := entry.pack or (registered and registered.id):
+        turn.emit(PackAssigned(pack, person.id, entry.cylinder or (registered.cylinder if registered else None)))
+
+
+def _person(turn: Turn, unit: Unit, entry: CrewEntry) -> Person:
+    agency = foreign_agency(entry.agency, turn.home_agency) if entry.agency else unit.agency
+    if entry.id is None:
+        # A name alone is always someone new. Two people may share it, and taking them for one would lose the other.
+        name = (
+            tidy(entry.name)
+            if entry.name
+            else f"{unit.id} #{sum(not m.whole_crew for m in turn.incident.crew(unit)) + 1}"
+        )
+        known = Person(_new_member_id(turn), name, agency=agency, temporary=bool(entry.name), unnamed=not entry.name)
+    else:
+        known = _person_with_id(turn, entry.id, entry.name, agency)
+    given = {field: getattr(entry, field) for field in ("rank", "role", "interior", "certifications")}
+    return msgspec.structs.replace(known, **{field: value for field, value in given.items() if value is not None})
+
+
+def _person_with_id(turn: Turn, member_id: str, name: str | None, agency: str | None) -> Person:
+    """Badge numbers repeat between agencies, so an id that is taken by someone else is qualified by the agency."""
+    listed = turn.resources.members.get(member_id)
+    if listed and (name is None or agency is None or same(name, listed.name)):
+        person = Person(*(getattr(listed, field) for field in Person.__struct_fields__))
+        person.agency = foreign_agency(person.agency, turn.home_agency)
+    else:
+        person = Person(member_id, tidy(name or member_id), agency=agency)
+    qualified = f"{agency or turn.home_agency[-1]} {member_id}"
+    for person.id in (qualified,) if listed and person.name != listed.name else (member_id, qualified):
+        holder = turn.incident.members.get(person.id)
+        if holder is None:
+            return person
+        if (name is None and same(holder.person.agency, person.agency)) or same(holder.person.name, person.name):
+            return holder.person
+        if holder.person.name == member_id and same(holder.person.agency, agency):
+            return msgspec.structs.replace(holder.person, name=person.name)
+        if same(holder.person.agency, agency):
+            break
+    taken = turn.incident.members[person.id].person.name
+    raise Refusal("id_taken", f"The id {member_id} is {taken}'s on this incident. Give {name} another id, or none.")
+
+
+def _new_member_id(turn: Turn) -> str:
+    number = turn.incident.seq + 1
+    while f"tag-{number}" in turn.incident.members:
+        number += 1
+    return f"tag-{number}"
+
+
+def _put_unit(incident: Incident, event: UnitDispatched | UnitCheckedIn, stamp: Stamp) -> Unit:
+    unit = incident.units.get(event.unit)
+    if unit is None or unit.status == "released":
+        key = incident.unit_names.key(event.unit.removeprefix(f"{event.agency} "))
+        unit = incident.units[event.unit] = Unit(event.unit, event.agency, event.passport, "dispatched", stamp.at, key)
+    return unit
+
+
+@apply.register
+def _unit_dispatched(event: UnitDispatched, incident: Incident, stamp: Stamp) -> None:
+    _put_unit(incident, event, stamp)
+
+
+@apply.register
+def _unit_checked_in(event: UnitCheckedIn, incident: Incident, stamp: Stamp) -> None:
+    unit = _put_unit(incident, event, stamp)
+    unit.passport, unit.team_of = event.passport, event.team_of
+    if unit.status == "dispatched":
+        unit.status, unit.since = "on_scene", stamp.at
+    timers.start_clock(incident, stamp.at)
+
+
+@apply.register
+def _member_checked_in(event: MemberCheckedIn, incident: Incident, stamp: Stamp) -> None:
+    unit = incident.units[event.unit]
+    member = incident.members.get(event.person.id)
+    if member is None:
+        member = Member(event.person, unit.id, event.seat, stamp.at, event.whole_crew, released=True)
+        incident.members[member.id] = member
+    if event.replaces:
+        crew = incident.members[event.replaces]
+        member.moves, member.inside = list(crew.moves), crew.inside
+        member.entered_at, member.entered_seq, member.exited_at = crew.entered_at, crew.entered_seq, crew.exited_at
+    member.person = event.person
+    member.seat = event.seat or member.seat
+    member.cylinder = event.cylinder or member.cylinder
+    if member.released:
+        member.released = False
+        crews.join(incident, member, unit, stamp)
+        evacuation.include_newcomer(incident, member, stamp.at)

@@ -1,0 +1,98 @@
+"""What an answer to a PAR means, and what happens when one comes up short or over."""
+
+from collections.abc import Iterator
+
+from parboard.messages.alerts import Condition
+from parboard.messages.commands import AnswerDivision, AnswerPar
+from parboard.messages.events import LocationReported, ParAnswered
+from parboard.messages.requests import Refusal
+from parboard.rules import check_in, missing, par, silence
+from parboard.rules.lookup import find_members, one_of, unit_on_scene
+from parboard.rules.state import Answer, Incident, Member, Unit
+from parboard.rules.turn import Stamp, Turn, apply, condition, decide
+from parboard.rules.wording import division_called, listed, where
+
+
+@decide.register
+def _answer_par(command: AnswerPar, turn: Turn) -> None:
+    incident = turn.incident
+    unit = unit_on_scene(turn, command)
+    named = find_members(incident, command.missing)
+    if (command.outside or 0) > command.count:
+        raise Refusal("invalid_field", "`outside` is part of `count`, so it cannot be larger.", 422)
+    if not unit.crew_known and command.count:
+        # A blank passport is not a count of none: the first answer fills it in.
+        check_in.add_crew(turn, unit, [], command.count)
+    if command.location or command.task:
+        turn.emit(LocationReported(unit.id, command.location, command.task))
+    _answer(turn, unit, command.count, named, command.outside, command.answered_by)
+
+
+def _answer(turn: Turn, unit: Unit, count: int, named: list[Member], outside: int | None, by: str | None) -> None:
+    expected = _expected(turn, unit)
+    if count < expected or named:
+        par.widen(turn, "member_missing")
+    turn.emit(ParAnswered(unit.id, count, expected, outside, by))
+    missing.report(turn, unit, named, max(0, expected - count))
+
+
+def _expected(turn: Turn, unit: Unit) -> int:
+    """A backdated answer could not have counted someone who joined after it. The PAR asks about them again."""
+    call = turn.incident.par.calls.get(unit.id) if turn.incident.par else None
+    if call and turn.at >= call.asked_at:
+        return len(unit.members)
+    return sum((member.since or turn.at) <= turn.at for member in turn.incident.crew(unit))
+
+
+@decide.register
+def _answer_division(command: AnswerDivision, turn: Turn) -> None:
+    incident = turn.incident
+    division = one_of(command.division, incident.divisions, "division") if command.division else None
+    units = [unit for unit in par.units_in(incident, division) if unit.crew_known]
+    if division is None and incident.par:
+        units = [unit for unit in units if unit.id in incident.par.calls]
+    if not units:
+        raise Refusal("nobody_to_call", "No crew is listed there. Answer for each unit by itself.")
+    named = find_members(incident, command.missing)
+    post = incident.divisions[division] if division else incident.command
+    by = post.holder or (division_called(incident, division) if division else "command")
+    counts = {unit.id: _expected(turn, unit) - sum(member.unit == unit.id for member in named) for unit in units}
+    unexplained = sum(counts.values()) - command.count
+    if unexplained < 0 and len(units) > 1:
+        raise Refusal(
+            "count_mismatch",
+            f"That is {-unexplained} more than {listed(counts)} have on their passports. Answer for each unit by itself.",
+        )
+    if len(units) == 1:
+        _answer(turn, units[0], command.count, named, None, by)
+    elif unexplained:
+        # Nobody knows which crew is short, so none has PAR and everyone in the division is a candidate.
+        par.widen(turn, "member_missing")
+        missing.report_among(turn, units, named, unexplained)
+    else:
+        for unit in units:
+            _answer(turn, unit, max(0, counts[unit.id]), [m for m in named if m.unit == unit.id], None, by)
+        if others := [member for member in named if member.unit not in counts]:
+            par.widen(turn, "member_missing")
+            missing.report(turn, units[0], others, 0)
+
+
+@apply.register
+def _par_answered(event: ParAnswered, incident: Incident, stamp: Stamp) -> None:
+    unit = incident.units[event.unit]
+    if incident.is_latest(stamp.at, "answer", unit.id):
+        unit.surplus = max(0, event.count - event.expected)
+        call = incident.par.calls.get(unit.id) if incident.par else None
+        if call and stamp.at >= call.asked_at:
+            call.answer = Answer(stamp.at, event.count, len(unit.members), event.outside)
+        silence.heard_from(incident, unit, stamp)
+
+
+def conditions(incident: Incident) -> Iterator[Condition]:
+    for unit in incident.units_on_scene():
+        if unit.surplus:
+            text = (
+                f"{unit.id}, {where(incident, unit)}, counts {unit.surplus} more than its passport. "
+                "Find out who, and check them in."
+            )
+            yield condition("count_mismatch", unit.id, text, unit=unit.id)
