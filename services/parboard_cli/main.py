@@ -3,6 +3,7 @@
 import typer
 
 from parboard_cli.serve import serve
+from parboard_cli.simulate import simulate
 from parboard_cli.status import status
 from parboard_cli.up import up
 
@@ -16,3 +17,4 @@ app = typer.Typer(
 app.command()(up)
 app.command()(status)
 app.command()(serve)
+app.command()(simulate)
