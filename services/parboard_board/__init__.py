@@ -1,0 +1,1 @@
+"""The board service: the HTTP API, the live feed and the pages."""

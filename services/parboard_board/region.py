@@ -1,0 +1,87 @@
+"""Everything that the board service knows, built from the journal, air status and heartbeats."""
+
+from datetime import datetime
+
+from parboard.messages.entry import NO_INCIDENT, Entry
+from parboard.messages.journal import AlertChanges, Commit, Retired
+from parboard.messages.live import AirStatus
+from parboard.messages.settings import SETTINGS
+from parboard.rules.directory import Directory
+from parboard.rules.log import Logs
+from parboard.rules.state import Incident
+from parboard.runtime import clock
+from parboard.runtime.bus import Bus
+from parboard.runtime.presence import Presence
+from parboard_board.air_watch import AirWatch
+from parboard_board.alert_book import AlertBook
+from parboard_board.view.build import build_board
+from parboard_board.view.shape import Board, Stale
+
+JOURNAL_KINDS: tuple[type[Entry], ...] = (*SETTINGS, Commit, AlertChanges, Retired)
+
+
+class Region:
+    def __init__(self, bus: Bus) -> None:
+        self.directory = Directory()
+        self.logs = Logs()
+        self.alerts = AlertBook()
+        self.air = AirWatch()
+        self.presence = Presence()
+        self._bus = bus
+        self._stale_since: dict[str, datetime] = {}
+
+    def apply(self, entry: Entry) -> None:
+        self.directory.apply(entry)
+        self.logs.apply(entry)
+        self.alerts.apply(entry)
+        if isinstance(entry, Commit):
+            self.air.expect(entry.incident)
+        elif isinstance(entry, Retired):
+            self.air.forget(entry.incident)
+
+    def hear_air(self, status: AirStatus) -> None:
+        if status.incident in self.logs.by_id:
+            self.air.hear(status)
+
+    def outages(self) -> list[Stale]:
+        """Without NATS no service can be heard, so it alone is named."""
+        if self._bus.connected:
+            found = [Stale(outage.service, outage.since, outage.problem) for outage in self.presence.outages()]
+        else:
+            found = [Stale("nats", clock.now(), "not connected")]
+        # An outage keeps the start that it was first given, or every rebuild of a board would look like a change.
+        self._stale_since = {each.source: self._stale_since.get(each.source, each.since) for each in found}
+        return [Stale(each.source, self._stale_since[each.source], each.problem) for each in found]
+
+    def stale(self, incident: Incident) -> list[Stale]:
+        stale = self.outages()
+        air_since = None if incident.closed_at else self.air.stale_since(incident.id)
+        if air_since and not any(each.source in ("air", "nats") for each in stale):
+            stale.append(Stale("air", air_since, "no air status for this incident"))
+        return stale
+
+    def board(self, incident: Incident, *, caught_up: bool = True) -> Board:
+        district = self.directory.districts.get(incident.district)
+        stale = self.stale(incident)
+        if not caught_up and self._bus.connected:
+            stale.insert(0, Stale("nats", clock.now(), "not answering"))
+        alerts = self.alerts.open_in(incident.district, incident.id)
+        others: list[Incident] = []
+        if incident.id in self.logs.by_id:
+            alerts += self.alerts.open_in(incident.district, NO_INCIDENT)
+        if not incident.closed_at:
+            others = [log.incident for log in self.logs.open_in(incident.district) if log.incident.id != incident.id]
+        return build_board(
+            incident,
+            now=clock.now(),
+            air=None if incident.closed_at else self.air.latest(incident.id),
+            air_stale=any(each.source in ("air", "nats") for each in stale),
+            alerts=alerts,
+            stale=stale,
+            others=others,
+            pressure_unit=district.pressure_unit if district else "psi",
+        )
+
+    def incidents_in(self, district: str) -> list[Incident]:
+        """Open incidents, and closed ones that are not yet retired."""
+        return [log.incident for log in self.logs.by_id.values() if log.incident.district == district]
