@@ -25,7 +25,7 @@ FRAMES_PER_FETCH = 100
 _FRAMES = """
 SELECT first_at, body FROM frames
 WHERE district = ANY($1) AND (packs && $2 OR station = ANY($3)) AND ($4::text IS NULL OR $4 = ANY(packs))
-  AND packs <> '{}' AND last_at >= $9
+  AND packs <> '{}' AND last_at >= $9::timestamptz - interval '1 second'
   AND (last_at BETWEEN $5 AND $6::timestamptz + interval '1 minute'
        OR (last_at - first_at > interval '1 minute' AND last_at >= $5 AND first_at <= $6)
        OR received_at BETWEEN $7 AND $8)
@@ -135,10 +135,15 @@ class _Page:
         self._after = after
         self._limit = limit
         self._found: list[tuple[float, str, Reading]] = []
+        self._page_before: dict[str, Reading] = {}  # its last readings, whose repeats may fall on this page
         self._trim_at = 2 * limit
 
     def add(self, station: str, readings: list[Reading]) -> None:
-        self._found += [(each.at, station, each) for each in readings if self._after < each.at <= self.until]
+        for reading in readings:
+            if self._after < reading.at <= self.until:
+                self._found.append((reading.at, station, reading))
+            elif self._after - SAME_READING_S < reading.at <= self._after:
+                self._page_before[reading.pack] = reading
         if len(self._found) >= self._trim_at:
             self._trim()
 
@@ -162,7 +167,7 @@ class _Page:
 
     def _trim(self) -> None:
         kept: list[tuple[float, str, Reading]] = []
-        latest: dict[str, Reading] = {}
+        latest = dict(self._page_before)
         for found in sorted(self._found, key=itemgetter(0)):
             at, _, reading = found
             if len(kept) >= self._limit and at > kept[-1][0] + 2e-6:
