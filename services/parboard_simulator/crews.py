@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from msgspec.structs import replace
 
 from parboard.messages import commands
-from parboard.rules.unit_names import unit_key
+from parboard.rules.unit_names import UnitNames
 from parboard_simulator import steps
 from parboard_simulator.scenario import ScenarioError
 
@@ -19,7 +19,7 @@ def suggestion(said: str, known: Iterable[str]) -> str:
 class Crews:
     def __init__(self, wearers: set[str], aliases: Mapping[str, str]) -> None:
         self._wearers = wearers
-        self._aliases = aliases
+        self._unit_names = UnitNames(aliases)
         self._units: dict[str, str] = {}  # each spelling's key, and how it was first written
         self._unit_of: dict[str, str] = {}
         self._names: dict[str, str] = {}
@@ -107,7 +107,7 @@ class Crews:
         return arrivals
 
     def _key(self, unit: str, agency: str | None) -> str:
-        key = unit_key(unit, self._aliases).removesuffix("/a")
+        key = self._unit_names.key(unit).removesuffix("/a")
         return f"{agency.casefold()}:{key}" if agency else key
 
     def _add_unit(self, unit: str, agency: str | None) -> str:

@@ -16,7 +16,7 @@ WATER_L = {
 def compressibility(pressure_psi: float) -> float:
     """Air's Z at 21 °C: a cubic fit, good to 0.3% up to 6000 psi."""
     kpsi = pressure_psi / 1000
-    return 1 - 0.0233 * kpsi + 0.0140 * kpsi**2 - 0.00065 * kpsi**3
+    return 1 - 0.02764 * kpsi + 0.01497 * kpsi**2 - 0.00069 * kpsi**3
 
 
 def free_litres_per_litre(pressure_psi: float) -> float:

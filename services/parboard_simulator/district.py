@@ -30,7 +30,14 @@ class District:
             name = DISTRICT_NAME
         if name == DISTRICT_NAME:
             await self.admin.request("PUT", self.path, {"name": name, "timezone": "UTC", "policy": scenario.policy})
-        elif scenario.policy:
+            return
+        # If someone closed the drill while a pack was in alarm, the alarm would go out as the district's own.
+        if scenario.wearers and (await self.admin.get(f"{self.path}/webhooks"))["webhooks"]:
+            raise SimulationError(
+                f"{name} has webhooks, and a simulated pack's alarm could reach them as a real one. "
+                "Leave out --district, or name a new district."
+            )
+        if scenario.policy:
             self.admin.say(f"{name} keeps its own policy, so alerts may not come when the scenario expects them.")
 
     @asynccontextmanager
@@ -38,7 +45,9 @@ class District:
         """A client with a token of its own, which is revoked afterwards."""
         token = await self.admin.request("POST", f"{self.path}/tokens", {"name": name, "role": role})
         try:
-            yield replace(self.admin, token=token["token"], url=self.ingest_url if role == "station" else self.admin.url)
+            yield replace(
+                self.admin, token=token["token"], url=self.ingest_url if role == "station" else self.admin.url
+            )
         finally:
             # Nobody else ever saw this token, so one left behind is only clutter.
             with suppress(SimulationError):

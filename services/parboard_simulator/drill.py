@@ -29,7 +29,7 @@ class Drill:
 
     @classmethod
     async def open(cls, client: Client, district: District, details: IncidentDetails, at: datetime) -> "Drill":
-        body = msgspec.to_builtins(details) | {"id": uuid.uuid4().hex, "drill": True, "at": at}
+        body = msgspec.to_builtins(details) | {"drill": True, "at": at}
         return cls(client, (await client.request("POST", f"{district.path}/incidents", body))["id"])
 
     @property
@@ -73,7 +73,7 @@ class Drill:
             found = mayday["member"] if mayday["member"] in members else next(iter(members), "Unknown")
             await self.send(commands.LocateMember(member=found, mayday=mayday["id"]))
         for member in (await self.board())["members"]:
-            if member.get("missing"):
+            if member["lost"]:
                 await self.send(commands.LocateMember(member=member["id"]))
         for unit in {member["unit"] for member in board["members"] if member["in_hazard_zone"]}:
             await self.send(commands.Exit(unit=unit))
@@ -93,9 +93,9 @@ async def unfinished_drills(client: Client, district: District, name: str) -> li
 
 def _simulated_packs(board: Board) -> dict[str, float]:
     """Each one's last pressure."""
-    gauges = [*(member["air"] for member in board["members"] if member["air"]), *board["holding_bin"]]
+    worn = ({"pressure_psi": None, **(member["air"] or {}), "pack": member["pack"]} for member in board["members"])
     return {
         gauge["pack"]: gauge["pressure_psi"] or 0
-        for gauge in gauges
+        for gauge in (*worn, *board["holding_bin"])
         if (gauge["pack"] or "").startswith(EQUIPMENT_PREFIX)
     }

@@ -13,7 +13,7 @@ import aiohttp
 import msgspec
 
 from parboard.messages import commands
-from parboard.rules.unit_names import unit_key
+from parboard.rules.unit_names import UnitNames
 from parboard_simulator import steps
 from parboard_simulator.base_station import BaseStation, Packs
 from parboard_simulator.client import Client, Refused, SimulationError
@@ -39,10 +39,16 @@ async def play(
 
         # Each run has its own pack ids, because a backdated reading never replaces an earlier run's newer one.
         station_id = EQUIPMENT_PREFIX + secrets.token_hex(2).upper()
-        ingest = await tokens.enter_async_context(district.signed_in(station_id, "station")) if scenario.wearers else None
+        ingest = (
+            await tokens.enter_async_context(district.signed_in(station_id, "station")) if scenario.wearers else None
+        )
         started_at = datetime.now(UTC) - timedelta(seconds=scenario.now_s)
         drill = await Drill.open(command, district, scenario.incident, started_at)
         try:
+            # Opening an incident takes no id, so a request repeated through a restart may have opened two.
+            for twin in await unfinished_drills(command, district, scenario.incident.name):
+                if twin.id != drill.id:
+                    await _wind_up(twin, district)
             surprises = await _Performance(scenario, drill, station_id, started_at, say).run(ingest)
         except BaseException:
             hurried = replace(district, admin=replace(district.admin, patience_s=PARTING_PATIENCE_S))
@@ -188,13 +194,14 @@ class _Performance:
 
 def _matching(board: Board, step: steps.AlertStep) -> list[dict[str, Any]]:
     names = {member["id"]: member["name"] for member in board["members"]}
+    unit_key = UnitNames({}).key
     return [
         alert
         for alert in board["alerts"]
         if alert["kind"] == step.alert
         and alert["incident"] == board["id"]  # a board also shows its district's alerts, and those are real
         and step.member in (None, alert["member"], names.get(alert["member"]))
-        and (step.unit is None or unit_key(step.unit, {}) == unit_key(alert["unit"] or "", {}))
+        and (step.unit is None or unit_key(step.unit) == unit_key(alert["unit"] or ""))
     ]
 
 

@@ -209,7 +209,9 @@ def _expand(cue: Cue, step: Struct | None, crews: Crews) -> list[Cue]:
                 if not (count := len(crews.members_of(unit))):
                     raise ScenarioError(f"`units`: the scenario lists nobody in {unit}, so use answer_par.")
                 answer = commands.AnswerPar(unit=unit, count=count)
-                narration.append(Cue(cue.at_s + turn * step.every_s, cue.place, answer, f"{unit} has PAR with {count}."))
+                narration.append(
+                    Cue(cue.at_s + turn * step.every_s, cue.place, answer, f"{unit} has PAR with {count}.")
+                )
         case steps.AlertStep():
             crews.check(step)
             return [Cue(cue.at_s, cue.place, step, cue.say)]

@@ -91,4 +91,4 @@ class Acknowledge(AlertStep, tag="acknowledge", kw_only=True):
     pass
 
 
-SIMULATOR_STEPS = (*PackStep.__subclasses__(), AnswerRoll, Expect, Acknowledge)
+SIMULATOR_STEPS: tuple[type[Input], ...] = (*PackStep.__subclasses__(), AnswerRoll, Expect, Acknowledge)
