@@ -3,7 +3,7 @@
 import asyncio
 import contextlib
 from collections import deque
-from typing import Literal
+from typing import Any, Literal
 
 from aiohttp import WSCloseCode, WSMsgType, web
 from prometheus_client import Counter
@@ -54,8 +54,9 @@ class Viewer:
     async def serve(self, transport: asyncio.Transport | None) -> None:
         """Returns when the client has gone or has been dismissed."""
         tasks = [asyncio.create_task(self._write()), asyncio.create_task(self._read())]
+        endings: list[asyncio.Future[Any]] = [*tasks, self._dismissal]
         try:
-            await asyncio.wait([*tasks, self._dismissal], return_when=asyncio.FIRST_COMPLETED)
+            await asyncio.wait(endings, return_when=asyncio.FIRST_COMPLETED)
             if self._dismissal.done():
                 reason = self._dismissal.result()
                 with contextlib.suppress(TimeoutError):

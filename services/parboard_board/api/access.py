@@ -37,8 +37,8 @@ async def admit(route: Route, call: Call) -> None:
 
 def require_guarded(route: Route) -> None:
     """Stops the service from starting with a route whose path `admit` could not tie to a district."""
-    first, *others = route.parameters or [None]
-    if first is not None and (route.roles == "open" or first not in _RESOLVERS or _RESOLVERS.keys() & set(others)):
+    scopes = [name for name in route.parameters if name in _RESOLVERS]
+    if route.parameters and (route.roles == "open" or scopes != route.parameters[:1]):
         raise ValueError(f"{route.path} needs roles, and exactly one of {list(_RESOLVERS)} as its first parameter.")
 
 

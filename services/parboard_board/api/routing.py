@@ -4,6 +4,7 @@ import inspect
 import re
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, field
+from http import HTTPStatus
 from typing import Any, Literal, TypeVar, get_type_hints
 
 from aiohttp import web
@@ -74,7 +75,7 @@ class Route:
 
     @property
     def is_websocket(self) -> bool:
-        return self.status == web.HTTPSwitchingProtocols.status_code
+        return self.status == HTTPStatus.SWITCHING_PROTOCOLS
 
 
 class Routes(list[Route]):
@@ -103,7 +104,7 @@ class Routes(list[Route]):
                 handler=handler,
                 body=types.get("body"),
                 query=types.get("query"),
-                response=None if status == web.HTTPNoContent.status_code else response or types["return"],
+                response=None if status == HTTPStatus.NO_CONTENT else response or types["return"],
                 status=status,
                 max_body_bytes=max_body_bytes,
                 creates_district=creates_district,
