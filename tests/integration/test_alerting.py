@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.api import ApiError, new_district
+from tests.support.api import ApiError, fetch, new_district, until
 from tests.support.receiver import Receiver
 from tests.support.station import new_station
 
@@ -94,3 +94,19 @@ async def test_a_pass_alarm_from_a_pack_on_no_incident_reaches_dispatch(stack, d
     assert (data["pack"], data["incident"]) == ("SPARE-4", None)
     await district.api.post(f"/alerts/{data['id']}/acknowledge")
     await receiver.wait("alert.acknowledged", id=data["id"])
+
+
+async def test_metrics_count_the_alert_its_delivery_and_its_latency(stack, district, receiver):
+    url = stack.status()["processes"]["alerting"]["metrics_url"]
+    await receiver.subscribe(district, min_severity="emergency")
+    incident = await open_with_a_crew(district)
+
+    await incident.command("declare_mayday", member="m2")
+
+    async def counted():
+        text = (await fetch("GET", url)).body.decode()
+        return f'parboard_webhook_outcomes_total{{district="{district.id}",outcome="delivered"}} 1.0' in text and text
+
+    metrics = await until(counted)
+    assert f'parboard_alerts_raised_total{{district="{district.id}",kind="mayday",severity="emergency"}} 1.0' in metrics
+    assert 'parboard_alarm_latency_seconds_count{severity="emergency"}' in metrics
