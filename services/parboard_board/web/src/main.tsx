@@ -1,1 +1,9 @@
 import "./theme/page.css";
+import { render } from "preact";
+import { startSession } from "./api/session";
+import { App } from "./shell/App";
+
+startSession();
+// A sign-in link opened over the sign-in page changes only the fragment, and loads nothing.
+addEventListener("hashchange", startSession);
+render(<App />, document.body);

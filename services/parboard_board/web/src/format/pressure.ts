@@ -1,0 +1,7 @@
+export type PressureUnit = "psi" | "bar";
+
+const PSI_PER_BAR = 14.5038;
+
+export function formatPressure(pressurePsi: number, unit: PressureUnit): string {
+  return String(Math.round(unit === "bar" ? pressurePsi / PSI_PER_BAR : pressurePsi));
+}

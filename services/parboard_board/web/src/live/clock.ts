@@ -1,0 +1,39 @@
+/** The server's time. A tablet's own clock may be hours wrong, so nothing on screen is compared with it. */
+import { signal } from "@preact/signals";
+
+const TICK_MS = 250;
+const SAMPLES_KEPT = 10;
+const CLOCK_STEP_MS = 2000;
+
+let offsetsMs: number[] = [];
+let deviceAnchorMs = Date.now() - performance.now();
+
+// A message can only be late, so the largest recent offset is the truest.
+export const serverNowMs = () => Date.now() + (offsetsMs.length ? Math.max(...offsetsMs) : 0);
+
+/** Changes once a second. Read it in the smallest component that needs it. */
+export const nowMs = signal(wholeSecond());
+
+export function noteServerTime(now: string): void {
+  // The device slept or had its clock set, and the earlier offsets may no longer hold.
+  const anchorMs = Date.now() - performance.now();
+  if (Math.abs(anchorMs - deviceAnchorMs) > CLOCK_STEP_MS) offsetsMs = [];
+  deviceAnchorMs = anchorMs;
+
+  offsetsMs = [...offsetsMs, Date.parse(now) - Date.now()].slice(-SAMPLES_KEPT);
+  tick();
+}
+
+export const secondsSince = (moment: string) => (nowMs.value - Date.parse(moment)) / 1000;
+export const secondsUntil = (moment: string) => -secondsSince(moment);
+
+function wholeSecond(): number {
+  return Math.floor(serverNowMs() / 1000) * 1000;
+}
+
+function tick(): void {
+  nowMs.value = wholeSecond();
+}
+
+setInterval(tick, TICK_MS);
+document.addEventListener("visibilitychange", tick);

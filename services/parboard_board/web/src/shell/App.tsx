@@ -1,0 +1,31 @@
+import { useErrorBoundary } from "preact/hooks";
+import { messageOf } from "../api/client";
+import { session, sessionProblem } from "../api/session";
+import { BoardPage } from "../board/BoardPage";
+import { IncidentList } from "../pages/IncidentList";
+import { NotFound } from "../pages/NotFound";
+import { SignIn } from "../pages/SignIn";
+import { Page } from "./Page";
+import { path, SIGN_IN_PATH } from "./router";
+
+export function App() {
+  // Without this, a page that failed to draw would keep its last figures and look live.
+  const [failure] = useErrorBoundary((error) => console.error(error));
+  if (failure) {
+    return (
+      <Page title="NOT LIVE">
+        <p class="problem" role="alert">
+          This page has failed: {messageOf(failure)}
+        </p>
+        <button type="button" class="primary" onClick={() => location.reload()}>
+          Reload
+        </button>
+      </Page>
+    );
+  }
+  if (session.value === undefined) return <Page title="Connecting…">{sessionProblem.value}</Page>;
+  if (session.value === null || path.value === SIGN_IN_PATH) return <SignIn />;
+  if (path.value === "/") return <IncidentList />;
+  const incidentId = path.value.match(/^\/incidents\/([\w-]+)\/?$/)?.[1];
+  return incidentId ? <BoardPage key={incidentId} incidentId={incidentId} /> : <NotFound />;
+}
