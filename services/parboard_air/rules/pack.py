@@ -1,0 +1,111 @@
+"""One pack's state, and what each reading does to it."""
+
+from typing import Literal
+
+from msgspec import Struct, field
+
+from parboard.messages.entry import NO_INCIDENT
+from parboard.messages.telemetry import PackAlarm, Reading
+from parboard_air.rules.gauge import Gauge
+from parboard_air.rules.placement import Placement
+
+# Reading times carry the network's delay, so two within this of each other may be the same moment.
+SAME_MOMENT_S = 1.0
+# An alarm that only one of two stations carries outlasts the other's "all is well" by this long.
+OTHER_STATION_S = 5.0
+MISSED_ALARM_S = 30.0
+
+
+class Episode(Struct, array_like=True, gc=False):
+    """One sounding of an alarm."""
+
+    since: float
+    last_at: float
+    station: str
+
+
+class Pack(Struct, array_like=True, gc=False):
+    id: str
+    station: str  # the one it is bound to
+    carrier: str  # the one that brought its newest reading
+    at: float = 0.0  # of its newest reading
+    received_at: float = 0.0  # of the frame that held that reading
+    advanced_at: float = 0.0  # when a reading that was clearly newer than the last arrived
+    first_at: float = 0.0  # since it was last switched on
+    gauge: Gauge = field(default_factory=Gauge)
+    battery_percent: float | None = None
+    off: bool = False
+    # "unheard": overdue, but its station may be what has failed. "lost": the fault is this pack's.
+    link: Literal["linked", "unheard", "lost"] = "linked"
+    alarms: dict[PackAlarm, Episode] = {}
+    past_alarms: dict[PackAlarm, Episode] = {}
+    missed_alarms: dict[PackAlarm, float] = {}  # over before we heard of them; each stands until this time
+    scope: str = NO_INCIDENT
+    closed_at: float = 0.0  # when its last incident closed, which settled whatever was known by then
+    review_at: float = 0.0
+
+    def hear(self, reading: Reading, station: str, received_at: float, placed: Placement, link_lost_s: float) -> bool:
+        """False means that nothing has changed but the figures."""
+        at = reading.at
+        if at < (self.at if station == self.carrier else self.at + SAME_MOMENT_S):
+            self._hear_old(reading, station, received_at)
+            return bool(reading.alarms)
+        if reading.link_lost and self.at:
+            # The station is repeating what it last knew, so this is no news of the pressure and ends no alarm.
+            self._sound(reading, station)
+            if station == self.carrier and not self.off:
+                self.link = "lost"
+            return True
+
+        notable = self.off != reading.off or not self.at
+        if notable:
+            self.first_at = at
+            if self.off:
+                self.station = station
+        if at - self.at > SAME_MOMENT_S / 2:
+            self.advanced_at = received_at
+        self.at, self.received_at, self.carrier, self.off = at, received_at, station, reading.off
+        if reading.link_lost:
+            self.link = "lost"
+        elif self.link != "linked" and (reading.off or received_at - at < link_lost_s):
+            self.link, notable = "linked", True
+        if reading.alarms or self.alarms:
+            self._end_alarms(reading, station)
+            self._sound(reading, station)
+            notable = True
+        if reading.battery_percent is not None:
+            self.battery_percent = reading.battery_percent
+        if reading.off:
+            self.gauge.shut()
+        elif reading.pressure_psi is not None:
+            notable |= at - self.gauge.at > link_lost_s
+            leak_l_per_min = placed.policy.rapid_loss_l_per_min
+            notable |= self.gauge.read(reading.pressure_psi, at, placed.cylinder, leak_l_per_min, placed.outside)
+        return notable
+
+    def _sound(self, reading: Reading, station: str) -> None:
+        for alarm in reading.alarms:
+            episode = self.alarms.setdefault(alarm, Episode(reading.at, reading.at, station))
+            if reading.at > episode.last_at:
+                episode.last_at, episode.station = reading.at, station
+            self.missed_alarms.pop(alarm, None)
+
+    def _end_alarms(self, reading: Reading, station: str) -> None:
+        for alarm, episode in list(self.alarms.items()):
+            believed = station == episode.station or reading.off or reading.at - episode.last_at > OTHER_STATION_S
+            if alarm not in reading.alarms and believed:
+                episode.last_at = reading.at
+                self.past_alarms[alarm] = self.alarms.pop(alarm)
+
+    def _hear_old(self, reading: Reading, station: str, received_at: float) -> None:
+        """A late reading, or a second station's copy, replaces nothing. An alarm in it counts unless it is known."""
+        for alarm in reading.alarms:
+            past = self.past_alarms.get(alarm)
+            if past and past.since - SAME_MOMENT_S <= reading.at <= past.last_at:
+                continue
+            if episode := self.alarms.get(alarm):
+                episode.last_at = max(episode.last_at, reading.at)
+            elif reading.at > self.at - SAME_MOMENT_S:
+                self.alarms[alarm] = Episode(reading.at, reading.at, station)
+            else:
+                self.missed_alarms[alarm] = received_at + MISSED_ALARM_S

@@ -1,0 +1,183 @@
+"""Runs the air rules for one district: its telemetry in, and its conditions, status and checkpoints out."""
+
+import asyncio
+import contextlib
+import sys
+import time
+from collections import deque
+from collections.abc import Awaitable, Callable
+
+import msgspec
+import structlog
+
+from parboard.messages.entry import NO_INCIDENT
+from parboard.messages.journal import AirConditions
+from parboard.messages.live import air_subject
+from parboard.messages.requests import Refusal, Unavailable
+from parboard.messages.telemetry import Frame, telemetry_subject
+from parboard.rules.directory import Directory
+from parboard.rules.state import Incident
+from parboard.runtime import clock
+from parboard.runtime.bus import TELEMETRY, Bus
+from parboard.runtime.follower import Follower, Stored
+from parboard.runtime.journal import Journal
+from parboard_air import checkpoints, metrics
+from parboard_air.published import Published
+from parboard_air.rules.district import DistrictAir
+from parboard_air.rules.status import status_of
+
+TICK_S = 0.25
+CHECKPOINT_S = 3.0
+STATUS_AT_LEAST_EVERY_S = 0.9
+STATUS_EARLY_S = 0.02
+
+_frames = msgspec.msgpack.Decoder(Frame)
+log = structlog.get_logger()
+
+
+def _now() -> float:
+    return clock.now().timestamp()
+
+
+class Watch:
+    def __init__(self, district: str, directory: Directory, bus: Bus, status_gap_s: Callable[[], float]) -> None:
+        self.air = DistrictAir(district, directory, self._pack_failed)
+        self.published = Published()
+        self.caught_up = asyncio.Event()
+        self.follower = Follower(bus, TELEMETRY, telemetry_subject(district), self._on_frame)
+        self._bus = bus
+        self._status_gap_s = status_gap_s
+        self._journal: Journal
+        self._seq = 0
+        self._unsaved = False
+        self._outbox: deque[AirConditions] = deque()
+        self._publishing = asyncio.Lock()
+        self._conditions_waiting = asyncio.Event()
+        self._status_waiting = asyncio.Event()
+        self._status_sent_at: dict[str, float] = {}
+
+    async def run(self, journal: Journal) -> None:
+        self._journal = journal
+        checkpoint = await checkpoints.load(self._bus, self.air.id)
+        self.air.restore(checkpoint, _now())
+        self._seq = self.follower.seq = checkpoint.telemetry_seq
+        async with asyncio.TaskGroup() as tasks:
+            tasks.create_task(self.follower.run())
+            await self.follower.catch_up_at_length()
+            self._resume()
+            self._was_deaf()
+            self._bus.on_reconnect.add(self._was_deaf)
+            self.air.pass_time(_now())
+            self.caught_up.set()
+            self.reconsider()
+            for work in (self._publish_when_asked, self._tick, self._send_status, self._save):
+                tasks.create_task(work())
+
+    def follow(self, incident: Incident, recorded_at: float) -> None:
+        self.air.follow(incident, recorded_at)
+        self._status_sent_at.pop(incident.id, None)
+        self._changed(recorded_at)
+
+    def reconsider(self) -> None:
+        if self.caught_up.is_set():
+            self.air.reconsider(_now())
+            self._changed(_now())
+
+    def _changed(self, at: float) -> None:
+        self._outbox += self.air.ledger.take(at, self._seq)
+        self._unsaved = self._unsaved or bool(self.air.stations)
+        self._status_waiting.set()
+        if self._outbox:
+            self._conditions_waiting.set()
+
+    def _resume(self) -> None:
+        if not self.air.resumed:
+            self.air.resume(self.published.conditions())
+
+    def _was_deaf(self) -> None:
+        self.air.was_deaf(_now())
+
+    def _on_frame(self, stored: Stored) -> Awaitable[None] | None:
+        # Frames up to the last one that changed a condition have had their effect. Any beyond it may not have.
+        if stored.seq > self.published.telemetry_seq:
+            self._resume()
+        self._seq = stored.seq
+        frame = _frames.decode(stored.data)
+        self.air.hear(frame, _now())
+        metrics.READINGS.inc(len(frame.readings))
+        self._changed(frame.received_at)
+        return self._publish_for(frame) if self._outbox else None
+
+    async def _publish_for(self, frame: Frame) -> None:
+        await self._publish()
+        metrics.CONDITION_SECONDS.observe(_now() - frame.received_at)
+
+    async def _publish(self) -> None:
+        async with self._publishing:
+            while self._outbox:
+                await self.published.append(self._journal, self._outbox[0])
+                self._outbox.popleft()
+
+    async def _publish_when_asked(self) -> None:
+        while True:
+            await self._conditions_waiting.wait()
+            self._conditions_waiting.clear()
+            await self._publish()
+
+    async def _tick(self) -> None:
+        while True:
+            await asyncio.sleep(TICK_S if self.air.stations else 4 * TICK_S)
+            now = _now()
+            if not self.air.is_due(now):
+                continue
+            try:
+                # A pack is not silent if its reading is waiting for us, or NATS could not take it.
+                await self.follower.catch_up()
+            except Unavailable:
+                self._was_deaf()
+                continue
+            self.air.pass_time(now)
+            self._changed(now)
+
+    async def _send_status(self) -> None:
+        sent_at, changed = self._status_sent_at, self.air.changed_scopes
+        while True:
+            self._status_waiting.clear()
+            scopes, gap_s = [*self.air.incidents, NO_INCIDENT], self._status_gap_s()
+            changed.intersection_update(scopes)
+            for closed in sent_at.keys() - scopes:
+                del sent_at[closed]
+            wake_at = time.monotonic() + STATUS_AT_LEAST_EVERY_S
+            for scope in scopes:
+                due_at = sent_at.get(scope, 0) + (gap_s if scope in changed else STATUS_AT_LEAST_EVERY_S)
+                if due_at - STATUS_EARLY_S <= time.monotonic():
+                    changed.discard(scope)
+                    sent_at[scope] = time.monotonic()
+                    status = status_of(self.air, scope, _now(), self._pack_failed)
+                    await self._bus.announce(air_subject(self.air.id, scope), status)
+                    # An alarm must not wait for the status of a hundred incidents.
+                    await asyncio.sleep(0)
+                else:
+                    wake_at = min(wake_at, due_at)
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(wake_at - time.monotonic()):
+                    await self._status_waiting.wait()
+
+    async def _save(self) -> None:
+        while True:
+            await asyncio.sleep(CHECKPOINT_S)
+            if not self._unsaved:
+                continue
+            seq, encoded = self._seq, msgspec.msgpack.encode(self.air.checkpoint(self._seq))
+            self._unsaved = False
+            # The frames behind a checkpoint are never read again, so their alarms must be on disk first.
+            await self._publish()
+            try:
+                await checkpoints.save(self._bus, self.air.id, seq, encoded)
+            except Refusal as refusal:
+                self._unsaved = True
+                log.warning("checkpoint_not_saved", district=self.air.id, cause=refusal.detail)
+
+    def _pack_failed(self, pack: str) -> None:
+        metrics.PACK_FAILURES.inc()
+        log.error("pack_failed", district=self.air.id, pack=pack, exc_info=sys.exception())

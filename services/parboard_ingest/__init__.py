@@ -1,0 +1,1 @@
+"""Takes frames from base stations, stores them, and hands orders back."""

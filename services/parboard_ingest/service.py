@@ -1,0 +1,29 @@
+"""Wires the ingest service."""
+
+from aiohttp import web
+
+from parboard.runtime import clock
+from parboard.runtime.http import bearer_token, json_response, problems, read_body
+from parboard.runtime.service import Service
+from parboard_ingest.frames import MAX_FRAME_BYTES
+from parboard_ingest.intake import Intake, Stations
+
+DEFAULT_PORT = 8081
+
+
+async def run(service: Service) -> None:
+    stations = Stations()
+    intake = Intake(service.bus, await service.follow_journal(Stations.KINDS, stations.apply), stations)
+
+    async def post_frame(request: web.Request) -> web.Response:
+        # Taken first, so that a slow upload does not make its readings look newer than they are.
+        received_at = clock.now().timestamp()
+        station = await intake.authenticate(bearer_token(request))
+        return json_response(await intake.take(station, await read_body(request, MAX_FRAME_BYTES), received_at))
+
+    async def healthz(_: web.Request) -> web.Response:
+        return web.Response(text="alive\n")
+
+    app = web.Application(middlewares=[problems])
+    app.add_routes([web.post("/ingest/v1/frames", post_frame), web.get("/healthz", healthz)])
+    await service.serve_http(app, DEFAULT_PORT)
