@@ -2,6 +2,7 @@
 
 import typer
 
+from parboard_cli import air
 from parboard_cli.serve import serve
 from parboard_cli.simulate import simulate
 from parboard_cli.status import status
@@ -18,3 +19,4 @@ app.command()(up)
 app.command()(status)
 app.command()(serve)
 app.command()(simulate)
+app.add_typer(air.app, name="air")
