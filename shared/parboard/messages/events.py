@@ -237,10 +237,10 @@ class MembersMissing(Event, tag="members_missing"):
     """`members` are missing by name, and `unnamed` more are missing from among `candidates`."""
 
     unit: str
+    location: str
     members: list[str] = []
     unnamed: int = 0
     candidates: list[str] = []
-    location: str | None = None
 
 
 class MemberLocated(Event, tag="member_located"):

@@ -155,26 +155,32 @@ def _person(turn: Turn, unit: Unit, entry: CrewEntry) -> Person:
 
 
 def _person_with_id(turn: Turn, member_id: str, name: str | None, agency: str | None) -> Person:
-    """Badge numbers repeat between agencies, so an id that is taken by someone else is qualified by the agency."""
+    """Badge numbers repeat between agencies, so an id that belongs to another agency's member is qualified."""
     listed = turn.resources.members.get(member_id)
-    if listed and (name is None or agency is None or same(name, listed.name)):
+    if listed and (agency is None or same(name, listed.name) or same(agency, listed.agency)):
         person = Person(*(getattr(listed, field) for field in Person.__struct_fields__))
         person.agency = foreign_agency(person.agency, turn.home_agency)
+        if name and not same(name, listed.name):
+            raise _id_taken(member_id, listed.name, name)
+        ids = [member_id]
     else:
         person = Person(member_id, tidy(name or member_id), agency=agency)
-    qualified = f"{agency or turn.home_agency[-1]} {member_id}"
-    for person.id in (qualified,) if listed and person.name != listed.name else (member_id, qualified):
-        holder = turn.incident.members.get(person.id)
+        ids = [] if listed else [member_id]
+    for tag in (*ids, f"{person.agency or turn.home_agency[-1]} {member_id}"):
+        holder = turn.incident.members[tag].person if tag in turn.incident.members else None
         if holder is None:
-            return person
-        if (name is None and same(holder.person.agency, person.agency)) or same(holder.person.name, person.name):
-            return holder.person
-        if holder.person.name == member_id and same(holder.person.agency, agency):
-            return msgspec.structs.replace(holder.person, name=person.name)
-        if same(holder.person.agency, agency):
+            return msgspec.structs.replace(person, id=tag)
+        if same(holder.name, person.name) or (name is None and not listed):
+            return holder
+        if same(holder.agency, person.agency):
+            if holder.name == member_id:
+                return msgspec.structs.replace(holder, name=person.name)
             break
-    taken = turn.incident.members[person.id].person.name
-    raise Refusal("id_taken", f"The id {member_id} is {taken}'s on this incident. Give {name} another id, or none.")
+    raise _id_taken(member_id, turn.incident.members[tag].person.name, person.name)
+
+
+def _id_taken(member_id: str, holder: str, name: str) -> Refusal:
+    return Refusal("id_taken", f"The id {member_id} belongs to {holder}. Give {name} another id, or none.")
 
 
 def _new_member_id(turn: Turn) -> str:

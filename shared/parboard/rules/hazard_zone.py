@@ -9,7 +9,7 @@ from parboard.rules import check_in, rehab
 from parboard.rules.lookup import as_known, find_members, one_of, unit_named
 from parboard.rules.state import Incident, Member, Move, Unit
 from parboard.rules.turn import Stamp, Turn, apply, decide
-from parboard.rules.wording import names, where
+from parboard.rules.wording import last_at, names, where
 
 
 def _present(turn: Turn, command: Enter | DeployRescueTeam) -> Unit:
@@ -72,7 +72,7 @@ def _exit(command: Exit, turn: Turn) -> None:
     else:
         members = [member for member in incident.crew(unit) if not incident.is_lost(member)]
     if not members:
-        lost = f" but {names(incident.crew(unit))}, last at {where(incident, unit)}" if unit.members else ""
+        lost = f" but {names(incident.crew(unit))}, {last_at(where(incident, unit))}" if unit.members else ""
         raise Refusal("nobody_to_exit", f"{unit.id} has nobody on its passport{lost}. Name whoever came out.")
     for unit_id, ids in _by_unit(members).items():
         turn.emit(Exited(unit_id, ids, _entry_point(turn, command.entry_point)))

@@ -18,7 +18,7 @@ from parboard.rules.hazard_zone import can_stand_by
 from parboard.rules.lookup import find_member, find_unit, on_scene, one_of
 from parboard.rules.state import Incident, Mayday
 from parboard.rules.turn import Stamp, Turn, apply, condition, decide
-from parboard.rules.wording import where, who
+from parboard.rules.wording import UNKNOWN, where, who
 
 
 def _identify(turn: Turn, command: DeclareMayday) -> tuple[str | None, str | None, str | None]:
@@ -124,7 +124,7 @@ def conditions(incident: Incident) -> Iterator[Condition]:
         unit = incident.units.get(mayday.unit or "")
         person = who(incident.members[mayday.member]) if mayday.member else None
         caller = person or " of ".join(filter(None, (mayday.heard_as, mayday.unit))) or "caller unknown"
-        place = mayday.location or (where(incident, unit) if unit else "location unknown")
+        place = mayday.location or (where(incident, unit) if unit else UNKNOWN)
         team = incident.policy.rescue_team_name
         text = f"MAYDAY: {caller}, {place}. Clear the radio, deploy the {team}; all others hold position."
         yield condition("mayday", mayday.id, text, member=mayday.member, unit=mayday.unit)

@@ -10,7 +10,7 @@ from parboard.rules import par
 from parboard.rules.lookup import find_member, one_of
 from parboard.rules.state import Absence, Incident, Mayday, Member, Unit
 from parboard.rules.turn import Stamp, Turn, apply, condition, decide
-from parboard.rules.wording import listed, names, where, who
+from parboard.rules.wording import last_at, listed, names, where, who
 
 
 def report(turn: Turn, unit: Unit, named: list[Member], short_by: int) -> None:
@@ -26,10 +26,10 @@ def report_among(turn: Turn, units: list[Unit], named: list[Member], unnamed: in
     candidates = [member for member in crews if member.absence is None and member not in named]
     for member in named:
         unit = incident.units[member.unit]
-        turn.emit(MembersMissing(unit.id, [member.id], location=where(incident, unit)))
+        turn.emit(MembersMissing(unit.id, where(incident, unit), [member.id]))
     if unnamed and candidates:
         ids = [member.id for member in candidates]
-        turn.emit(MembersMissing(units[0].id, [], min(unnamed, len(ids)), ids, where(incident, units[0])))
+        turn.emit(MembersMissing(units[0].id, where(incident, units[0]), [], min(unnamed, len(ids)), ids))
 
 
 @decide.register
@@ -37,7 +37,7 @@ def _report_missing(command: ReportMissing, turn: Turn) -> None:
     member = find_member(turn.incident, command.member)
     news = member.absence is None and not _units_missing(turn.incident, member)
     location = command.location or where(turn.incident, turn.incident.units[member.unit])
-    turn.emit(MembersMissing(member.unit, [member.id], location=location))
+    turn.emit(MembersMissing(member.unit, location, [member.id]))
     if news:
         par.open_for_everyone(turn, "member_missing")
 
@@ -115,7 +115,7 @@ def _member_located(event: MemberLocated, incident: Incident, stamp: Stamp) -> N
 def conditions(incident: Incident) -> Iterator[Condition]:
     for member in incident.members_on_scene():
         if member.absence:
-            text = f"{who(member)} is missing, last at {member.absence.location}. Call them, and start a search."
+            text = f"{who(member)} is missing, {last_at(member.absence.location)}. Call them, and start a search."
             yield condition("member_missing", f"member/{member.id}", text, member=member.id, unit=member.unit)
     for unit in incident.units_on_scene():
         if absence := unit.absence:
@@ -124,7 +124,7 @@ def conditions(incident: Incident) -> Iterator[Condition]:
             # Each head has its own condition, so that a second loss sounds after the first was acknowledged.
             for head in range(1, absence.unnamed + 1):
                 text = (
-                    f"{'A' if head == 1 else 'Another'} member of {units} is missing, last at {absence.location}. "
+                    f"{'A' if head == 1 else 'Another'} member of {units} is missing, {last_at(absence.location)}. "
                     f"Find out which of {names(candidates)}, and start a search."
                 )
                 yield condition("member_missing", f"unit/{unit.id}/{head}", text, unit=unit.id)

@@ -10,7 +10,7 @@ from parboard.rules import check_in, missing, par, silence
 from parboard.rules.lookup import find_members, one_of, unit_on_scene
 from parboard.rules.state import Answer, Incident, Member, Unit
 from parboard.rules.turn import Stamp, Turn, apply, condition, decide
-from parboard.rules.wording import division_called, listed, where
+from parboard.rules.wording import division_called, where
 
 
 @decide.register
@@ -58,23 +58,17 @@ def _answer_division(command: AnswerDivision, turn: Turn) -> None:
     by = post.holder or (division_called(incident, division) if division else "command")
     counts = {unit.id: _expected(turn, unit) - sum(member.unit == unit.id for member in named) for unit in units}
     unexplained = sum(counts.values()) - command.count
-    if unexplained < 0 and len(units) > 1:
-        raise Refusal(
-            "count_mismatch",
-            f"That is {-unexplained} more than {listed(counts)} have on their passports. Answer for each unit by itself.",
-        )
-    if len(units) == 1:
-        _answer(turn, units[0], command.count, named, None, by)
+    if len(units) == 1 or unexplained < 0:
+        # Extra heads could be with any of the crews. They are put to the first, and the others still owe a count.
+        _answer(turn, units[0], counts[units[0].id] - unexplained, named, None, by)
     elif unexplained:
         # Nobody knows which crew is short, so none has PAR and everyone in the division is a candidate.
         par.widen(turn, "member_missing")
         missing.report_among(turn, units, named, unexplained)
     else:
         for unit in units:
-            _answer(turn, unit, max(0, counts[unit.id]), [m for m in named if m.unit == unit.id], None, by)
-        if others := [member for member in named if member.unit not in counts]:
-            par.widen(turn, "member_missing")
-            missing.report(turn, units[0], others, 0)
+            others = [member for member in named if member.unit not in counts and member.absence is None]
+            _answer(turn, unit, counts[unit.id], [m for m in named if m.unit == unit.id] + others, None, by)
 
 
 @apply.register

@@ -9,7 +9,7 @@ from parboard.messages.events import LocationReported, LocationRequested, UnitCa
 from parboard.rules.lookup import unit_on_scene
 from parboard.rules.state import Incident, Silence, Unit
 from parboard.rules.turn import Deadline, Stamp, Turn, apply, condition, decide
-from parboard.rules.wording import names, where
+from parboard.rules.wording import last_at, names, where
 
 MAX_ATTEMPTS_KEPT = 100
 
@@ -101,10 +101,10 @@ def deadlines(incident: Incident) -> Iterator[Deadline]:
 def conditions(incident: Incident) -> Iterator[Condition]:
     for unit in incident.units_on_scene():
         if unit.silence and unit.silence.not_responding_at:
-            place = where(incident, unit)
-            text = f"{unit.id} is not answering, last at {place}. Announce to all units: who has seen {unit.id}?"
+            place = last_at(where(incident, unit))
+            text = f"{unit.id} is not answering, {place}. Announce to all units: who has seen {unit.id}?"
             yield condition("unit_not_responding", unit.id, text, unit=unit.id)
             if unit.silence.missing:
                 crew = f" ({names(incident.crew(unit))})" if unit.members else ""
-                text = f"{unit.id}{crew} cannot be located, last at {place}. Command: declare a mayday."
+                text = f"{unit.id}{crew} cannot be located, {place}. Command: declare a mayday."
                 yield condition("unit_missing", unit.id, text, unit=unit.id)

@@ -37,7 +37,7 @@ class Absence:
     """Someone is missing. On a unit it stands for `unnamed` people from among `candidates`."""
 
     since: datetime
-    location: str | None
+    location: str
     unnamed: int = 0
     candidates: list[str] = field(default_factory=list)
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from parboard.rules.state import Incident, Member, Unit
 
 MAX_NAMES_READ_OUT = 12
+UNKNOWN = "location unknown"
 
 
 def listed(names: Iterable[str], joiner: str = "and") -> str:
@@ -32,4 +33,8 @@ def where(incident: Incident, unit: Unit) -> str:
     parts = [division_called(incident, unit.division) if unit.division else None, unit.location]
     if place := ", ".join(filter(None, parts)):
         return f"in transit to {place}" if unit.place == "transit" else place
-    return "location unknown" if unit.place == "assigned" or incident.is_inside(unit) else unit.place
+    return UNKNOWN if unit.place == "assigned" or incident.is_inside(unit) else unit.place
+
+
+def last_at(place: str) -> str:
+    return place if place == UNKNOWN else f"last {place}" if place.startswith("in transit") else f"last at {place}"
