@@ -4,18 +4,13 @@ from collections import defaultdict
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
-from parboard.messages.events import (
-    Event,
-    MemberCheckedIn,
-    MembersReleased,
-    PackAssigned,
-    PackUnassigned,
-    StationAttached,
-    StationDetached,
-)
+from msgspec.structs import replace
+
+from parboard.messages.events import EntryStruck, PackAssigned, StationAttached
 from parboard.messages.journal import Commit
 from parboard.messages.telemetry import Frame, Reading
 from parboard.rules.log import IncidentLog
+from parboard.rules.state import Incident
 
 _NEVER = datetime(9000, 1, 1, tzinfo=UTC).timestamp()
 
@@ -40,11 +35,13 @@ class Coverage:
         self.packs: dict[str, list[_Stretch]] = defaultdict(list)
         self.stations: dict[str, list[_Stretch]] = defaultdict(list)
         self._station_districts: dict[str, str] = {}
-        self._wearers: dict[str, str] = {}
-        for commit in log.commits:
-            if commit.seq not in log.struck:
-                for event in commit.events:
-                    self._apply(event, commit)
+        replay = IncidentLog(log.commits[0])
+        for commit in log.commits[1:]:
+            # What was struck is left out here, so its strike would only cost a second fold.
+            standing = [event for event in commit.events if not isinstance(event, EntryStruck)]
+            if standing and commit.seq not in log.struck:
+                replay.apply(replace(commit, events=standing))
+                self._observe(replay.incident, commit)
 
         stretches = [each for source in (*self.packs.values(), *self.stations.values()) for each in source]
         if closed_at := log.incident.closed_at:
@@ -66,30 +63,18 @@ class Coverage:
                     break
         return found
 
-    def _apply(self, event: Event, commit: Commit) -> None:
-        match event:
-            case PackAssigned():
-                self._take_packs_from([event.member], commit)
-                self._wearers[event.pack] = event.member
+    def _observe(self, incident: Incident, commit: Commit) -> None:
+        for event in commit.events:
+            if isinstance(event, PackAssigned) and event.pack in incident.packs:
                 _begin(self.packs[event.pack], commit)
-            case PackUnassigned():
-                self._wearers.pop(event.pack, None)
-                _end(self.packs[event.pack], commit)
-            case MembersReleased():
-                self._take_packs_from(event.members, commit)
-            case MemberCheckedIn(replaces=str(head)):
-                self._wearers = {pack: event.person.id if who == head else who for pack, who in self._wearers.items()}
-            case StationAttached():
-                self._station_districts[event.station] = event.district or commit.district
-                self.districts.add(event.district or commit.district)
+            elif isinstance(event, StationAttached) and event.station in incident.stations:
                 _begin(self.stations[event.station], commit)
-            case StationDetached():
-                _end(self.stations[event.station], commit)
-
-    def _take_packs_from(self, members: list[str], commit: Commit) -> None:
-        for pack in [pack for pack, wearer in self._wearers.items() if wearer in members]:
-            del self._wearers[pack]
+        for pack in self.packs.keys() - incident.packs.keys():
             _end(self.packs[pack], commit)
+        for station in self.stations.keys() - incident.stations.keys():
+            _end(self.stations[station], commit)
+        self._station_districts |= incident.stations
+        self.districts.update(incident.stations.values())
 
 
 def _begin(stretches: list[_Stretch], commit: Commit) -> None:
@@ -100,7 +85,7 @@ def _begin(stretches: list[_Stretch], commit: Commit) -> None:
 
 
 def _end(stretches: list[_Stretch], commit: Commit) -> None:
-    if stretches and stretches[-1].end == _NEVER:
+    if stretches[-1].end == _NEVER:
         stretches[-1].end, stretches[-1].end_entered = commit.at.timestamp(), commit.recorded_at.timestamp()
 
 

@@ -162,6 +162,7 @@ async def test_everything_is_recorded_once_however_often_it_is_read(recorder):
 
     recorder.kill()
     await recorder.commit(events.IncidentClosed(), second=90)
+    await recorder.frame("one", ("P1", 1, 4500), second=300)
     await recorder.frame("heartbeat", second=2)
     recorder.start()
 
@@ -304,7 +305,7 @@ async def test_only_what_is_finished_is_trimmed(recorder):
     given_up = DeliveryAttempt("owed-1", "cad", "given_up", START, 9)
     await recorder.store(Deliveries(district="d", incident="owed", attempts=[given_up]))
     await recorder.change(2, "cleared", incident=NO_INCIDENT)
-    # A correction that was in flight when its incident retired.
+    # A commit that was in flight when its incident retired.
     await recorder.commit(events.NoteLogged("late"), incident="done")
     for scope in ("owed", NO_INCIDENT, "done"):
         await recorder.is_retired(scope)
@@ -315,7 +316,8 @@ async def test_only_what_is_finished_is_trimmed(recorder):
 async def test_an_incident_has_the_readings_of_its_packs_and_stations_while_it_had_them(recorder):
     await recorder.open()
     await recorder.commit(events.UnitCheckedIn("E1", Passport()), events.MemberCheckedIn("E1", Person("kim", "Kim")))
-    await recorder.commit(events.PackAssigned("P1", "kim"), second=10)
+    await recorder.commit(events.PackAssigned("P9", "kim"), second=1)
+    await recorder.commit(events.EntryStruck(4), events.PackAssigned("P1", "kim"), second=10)
     await recorder.commit(events.StationAttached("B2"), second=20)
     await recorder.commit(events.PackUnassigned("P1"), second=50)
     await recorder.commit(events.IncidentClosed(), second=100)

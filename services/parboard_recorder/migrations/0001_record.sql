@@ -136,17 +136,16 @@ CREATE TABLE setting_changes (
 
 -- `first_at` and `last_at` span the readings. A heartbeat has none, and takes `received_at` for both.
 CREATE TABLE frames (
-    id text NOT NULL,
+    id text PRIMARY KEY,
     received_at timestamptz NOT NULL,
     district text NOT NULL,
     station text NOT NULL,
     first_at timestamptz NOT NULL,
     last_at timestamptz NOT NULL,
     packs text[] NOT NULL,
-    body bytea NOT NULL,
-    -- With the time, because a station that restarts may use an id again for new readings.
-    PRIMARY KEY (district, received_at, id)
+    body bytea NOT NULL
 );
+CREATE INDEX frames_by_arrival ON frames (district, received_at);
 CREATE INDEX frames_by_time ON frames (district, last_at);
 -- Lets a search of `frames_by_time` stop a minute after the time wanted.
 CREATE INDEX frames_spanning_long ON frames (district, last_at) WHERE last_at - first_at > interval '1 minute';
