@@ -4,11 +4,11 @@ from math import exp
 
 from msgspec import Struct
 
-SHORT_WINDOW_S = 20.0
+SHORT_WINDOW_S = 25.0
 LONG_WINDOW_S = 90.0
 # Someone at rest may start work at any moment, so no prediction assumes less than this.
-FLOOR_L_PER_MIN = 60.0
-MARGIN = 1.04
+FLOOR_L_PER_MIN = 65.0
+MARGIN = 1.08
 # Until a pack has been heard for this long, the missing time counts as average work.
 SETTLING_S = 20.0
 WORKING_L_PER_MIN = 82.0
