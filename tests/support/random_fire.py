@@ -52,14 +52,13 @@ def random_command(rng, incident):
         (1, "set_strategy", {"strategy": rng.choice(["offensive", "defensive"])}),
         (1, "report_hazard", {"hazard": "collapse"}),
         (4, "correct", {"seq": rng.randint(max(1, incident.seq - 25), incident.seq)}),
-        (1 if incident.seq > 60 else 0, "close", {}),
     ]
     _, name, fields = rng.choices(choices, [weight for weight, _, _ in choices])[0]
     return name, fields
 
 
 def random_fire(seed, steps):
-    """Yields the fire after each command, whether it was taken or refused."""
+    """Yields the fire after each command, whether it was taken or refused, and then while it is wound up."""
     rng = random.Random(seed)
     fire = Fire(rng.choice(PROFILES))
     for _ in range(steps):
@@ -71,5 +70,27 @@ def random_fire(seed, steps):
         with contextlib.suppress(Refusal):
             getattr(fire, name)(**fields)
         yield fire
-        if fire.incident.closed_at:
-            return
+    while fire.incident.closed_at is None:
+        try:
+            fire.close()
+        except Refusal:
+            _account_for_someone(rng, fire)
+        yield fire
+
+
+def _account_for_someone(rng, fire):
+    """One of the steps that stand between this fire and its close. There must always be one."""
+    incident = fire.incident
+    people = incident.members_on_scene()
+    steps = [("exit", {"unit": m.unit, "members": [m.id]}) for m in people if m.inside]
+    steps += [("locate_member", {"member": m.id}) for m in people if incident.may_be_lost(m)]
+    steps += [
+        ("report_location", {"unit": u.id, "location": "yard"})
+        for u in incident.units_on_scene()
+        if u.silence and u.silence.not_responding_at
+    ]
+    for mayday in incident.maydays.values():
+        found = {"member": mayday.member or people[0].id, "mayday": mayday.id} if people else None
+        steps.append(("locate_member", found) if found else ("check_in", {"members": [{"name": "The caller"}]}))
+    name, fields = rng.choice(steps)
+    getattr(fire, name)(**fields)

@@ -61,7 +61,7 @@ def check_in(command: CheckIn, turn: Turn) -> None:
 def add_crew(turn: Turn, unit: Unit, entries: list[CrewEntry], head_count: int | None) -> None:
     """If the crew went in uncounted, these are the people who did, so they take over where it stands."""
     incident = turn.incident
-    uncounted = next((m for m in incident.crew(unit) if m.whole_crew and not incident.is_lost(m)), None)
+    uncounted = next((m for m in incident.crew(unit) if m.whole_crew), None)
     replaces = uncounted.id if uncounted else None
     before = len(incident.members)
     for entry in entries:
@@ -69,7 +69,7 @@ def add_crew(turn: Turn, unit: Unit, entries: list[CrewEntry], head_count: int |
     heads = len(unit.members) - bool(uncounted)
     for _ in range((head_count or 0) - heads):
         _add_member(turn, unit, CrewEntry(), replaces)
-    if uncounted and len(incident.members) > before:
+    if uncounted and len(incident.members) > before and not incident.may_be_lost(uncounted):
         turn.emit(MembersReleased([uncounted.id]))
     if head_count is not None and head_count < heads:
         unnamed = sorted((m for m in incident.crew(unit) if m.person.unnamed), key=lambda m: not m.inside)

@@ -32,11 +32,10 @@ def depended_on(seq: int) -> Refusal:
 
 def is_coherent(incident: Incident) -> bool:
     """Striking an exit from under a later release, say, would leave someone both gone and inside."""
-    candidates = {member for unit in incident.units.values() if unit.absence for member in unit.absence.candidates}
     placed = [member for unit in incident.units_on_scene() for member in unit.members]
     gone = [member for member in incident.members.values() if member.released]
     return (
         sorted(placed) == sorted(member.id for member in incident.members_on_scene())
-        and not any(m.inside or m.pack or incident.is_lost(m) or m.id in candidates for m in gone)
+        and not any(m.inside or m.pack or incident.may_be_lost(m) for m in gone)
         and not any(unit.status != "on_scene" and incident.has_lost_anyone(unit) for unit in incident.units.values())
     )

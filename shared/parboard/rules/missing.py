@@ -35,7 +35,7 @@ def report_among(turn: Turn, units: list[Unit], named: list[Member], unnamed: in
 @decide.register
 def _report_missing(command: ReportMissing, turn: Turn) -> None:
     member = find_member(turn.incident, command.member)
-    news = member.absence is None and not _units_missing(turn.incident, member)
+    news = member.absence is None and not turn.incident.units_missing(member)
     location = command.location or where(turn.incident, turn.incident.units[member.unit])
     turn.emit(MembersMissing(member.unit, location, [member.id]))
     if news:
@@ -56,10 +56,6 @@ def _members_missing(event: MembersMissing, incident: Incident, stamp: Stamp) ->
         absence.candidates = list(dict.fromkeys(absence.candidates + known))
 
 
-def _units_missing(incident: Incident, member: Member) -> list[Unit]:
-    return [unit for unit in incident.units.values() if unit.absence and member.id in unit.absence.candidates]
-
-
 def _rule_out(incident: Incident, member: Member) -> None:
     """One of those whom a unit was short of now has a name."""
     for unit in incident.units.values():
@@ -74,7 +70,7 @@ def _rule_out(incident: Incident, member: Member) -> None:
 def _locate_member(command: LocateMember, turn: Turn) -> None:
     incident = turn.incident
     member = find_member(incident, command.member)
-    absences = [each for each in (member.absence, *(u.absence for u in _units_missing(incident, member))) if each]
+    absences = [each for each in (member.absence, *(u.absence for u in incident.units_missing(member))) if each]
     maydays = [mayday for mayday in incident.maydays.values() if mayday.member == member.id]
     if command.mayday:
         mayday = incident.maydays[one_of(command.mayday, incident.maydays, "mayday")]

@@ -20,7 +20,7 @@ from parboard.messages.events import (
 from parboard.messages.requests import Refusal
 from parboard.rules import timers
 from parboard.rules.lookup import one_of, units_on_scene
-from parboard.rules.state import Call, Incident, Par, Silence, Unit
+from parboard.rules.state import Call, Incident, Par, Post, Silence, Unit
 from parboard.rules.turn import Deadline, Stamp, Turn, apply, condition, decide
 from parboard.rules.wording import division_called, listed
 
@@ -103,6 +103,7 @@ def _par_opened(event: ParOpened, incident: Incident, stamp: Stamp) -> None:
     par.timed |= event.trigger == "timer"
     if event.division and event.division not in par.divisions:
         par.divisions.append(event.division)
+        incident.divisions.setdefault(event.division, Post())
     # Nobody could have called the roll of a timed PAR before Parboard opened it, however long ago it was due.
     clock_from = stamp.recorded_at if event.trigger == "timer" else stamp.at
     for unit in _still_here(incident, event.units):

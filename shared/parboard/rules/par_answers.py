@@ -20,7 +20,7 @@ def _answer_par(command: AnswerPar, turn: Turn) -> None:
     named = find_members(incident, command.missing)
     if (command.outside or 0) > command.count:
         raise Refusal("invalid_field", "`outside` is part of `count`, so it cannot be larger.", 422)
-    if not unit.crew_known and command.count:
+    if not unit.crew_known and command.count and not named:
         # A blank passport is not a count of none: the first answer fills it in.
         check_in.add_crew(turn, unit, [], command.count)
     if command.location or command.task:

@@ -289,6 +289,13 @@ class Incident:
         """Missing by name, or in a mayday."""
         return member.absence is not None or any(mayday.member == member.id for mayday in self.maydays.values())
 
+    def units_missing(self, member: Member) -> list[Unit]:
+        """The units that are short of someone who may be this member."""
+        return [unit for unit in self.units.values() if unit.absence and member.id in unit.absence.candidates]
+
+    def may_be_lost(self, member: Member) -> bool:
+        return self.is_lost(member) or bool(self.units_missing(member))
+
     def has_lost_anyone(self, unit: Unit) -> bool:
         return (
             unit.absence is not None

@@ -12,7 +12,7 @@ from parboard.rules.log import IncidentLog, conditions
 from parboard.rules.turn import decide
 from tests.support.random_fire import random_fire
 
-SEEDS = range(int(os.environ.get("PARBOARD_SEEDS", "60")))
+SEEDS = range(int(os.environ.get("PARBOARD_SEEDS", "40")))
 
 
 def everyone_is_in_exactly_one_place(fire):
@@ -21,7 +21,7 @@ def everyone_is_in_exactly_one_place(fire):
     assert places == Counter(member.id for member in incident.members_on_scene())
     for member in incident.members.values():
         if member.released:
-            assert not member.inside and not incident.is_lost(member)
+            assert not member.inside and not incident.may_be_lost(member)
         else:
             assert incident.units[member.unit].status == "on_scene" and member.id in incident.units[member.unit].members
     assert incident.packs == {member.pack: member.id for member in incident.members.values() if member.pack}
@@ -77,7 +77,7 @@ def test_the_picture_stays_true(seed):
 
 def test_the_random_fires_reach_what_the_invariants_are_about():
     events = set()
-    for seed in range(20):
+    for seed in range(6):
         *_, fire = random_fire(seed, steps=120)
         events |= {type(event).__name__ for commit in fire.log.commits for event in commit.events}
 

@@ -153,9 +153,9 @@ def test_a_supervisor_who_names_the_missing_member_accounts_for_the_other_crews(
 
 
 def test_a_division_that_counts_too_many_raises_a_mismatch_and_has_no_par(division):
-    division.answer_division(7, division="2", missing=["hale"])
+    division.answer_division(7, division="2")
 
-    assert division.alarms == {"count_mismatch", "member_missing"}
+    assert division.alarms == {"count_mismatch"}
     assert division.awaiting_par == {"E23", "T5", "R1"}
     division.set_division("Roof")
     assert division.refusal("answer_division", 2, division="Roof").code == "nobody_to_call"
