@@ -13,8 +13,9 @@ NPM = cd $(WEB) && PATH="$(NODE)/bin:$$PATH" "$(NODE)/bin/node" "$(NODE)/lib/nod
 .PHONY: run test lint bench web format
 .NOTPARALLEL:
 
+# With exec, a signal that make passes on reaches Parboard and not a shell in between.
 run: .venv/web-built
-	"$(BIN)/parboard" up --demo $(ARGS)
+	@exec "$(BIN)/parboard" up --demo $(ARGS)
 
 test: lint .venv/web-built
 	"$(BIN)/pytest" --ignore=tests/benchmarks $(ARGS)
@@ -50,7 +51,7 @@ format: .venv/dev-installed
 	@touch $@
 
 .venv/web-installed: .venv/installed $(WEB)/package.json $(WEB)/package-lock.json
-	@$(NPM) ci --no-audit --no-fund
+	@$(NPM) ci --no-audit --no-fund --loglevel=error
 	@touch $@
 
 .venv/web-built: .venv/web-installed $(WEB_SOURCES)
