@@ -29,8 +29,9 @@ def lend_dependencies(package, site_packages):
         if requirement.marker is None or requirement.marker.evaluate({"extra": ""}):
             dependency = distribution(requirement.name)
             for entry in {file if file.parts[0] == ".." else file.parts[0] for file in dependency.files}:
-                if not (site_packages / entry).exists() and str(entry) != "__pycache__":
-                    (site_packages / entry).symlink_to(dependency.locate_file(entry))
+                link = site_packages / entry
+                if link.parent.exists() and not link.exists() and link.name != "__pycache__":
+                    link.symlink_to(dependency.locate_file(entry))
             lend_dependencies(dependency, site_packages)
 
 
