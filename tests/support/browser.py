@@ -1,4 +1,4 @@
-"""The system's Chromium, driven by Playwright. A page that logs an error or breaks its security policy fails the test."""
+"""The system's Chromium, driven by Playwright. Any error on a page's console fails the test."""
 
 import re
 from contextlib import asynccontextmanager
