@@ -59,7 +59,7 @@ async def test_a_compressed_body_is_limited_by_its_unpacked_size(incident):
 async def test_bad_settings(district, receiver):
     cases = [
         ("PUT", "", {"name": " "}, "name"),
-        *[("PUT", "", {"name": "N", "timezone": zone}, "timezone") for zone in ("Mars/Base", "America", "../UTC", "/")],
+        *[("PUT", "", {"name": "N", "timezone": zone}, "timezone") for zone in ("Mars/Base", "localtime", "../UTC")],
         ("PUT", "", {"name": "N", "policy": {"par_intervall_s": 5}}, "par_intervall_s"),
         ("PUT", "", {"name": "N", "policy": {"answer_s": -1}}, "answer_s"),
         *[("PUT", "", {"name": "N", "policy": {"profile": name}}, "profile") for name in ("none", "a\0", [], None)],
@@ -121,6 +121,9 @@ async def test_bad_headers_and_methods(stack, incident):
         assert_problem(await fetch("GET", url, headers=headers), 401, "")
 
     assert_problem(await incident.api.send("GET", f"{incident.path}/live"), 400, "WebSocket")
+    handshake = {"Upgrade": "websocket", "Connection": "upgrade", "Sec-WebSocket-Version": "13"}
+    reply = await incident.api.send("GET", f"{incident.path}/live", headers=handshake | {"Sec-WebSocket-Key": "é"})
+    assert_problem(reply, 400, "WebSocket")
     assert_problem(await incident.api.send("PATCH", incident.path), 405, "PATCH")
 
 

@@ -1,6 +1,6 @@
 """Districts and their policies."""
 
-from zoneinfo import ZoneInfo
+from importlib import resources
 
 from msgspec import Struct
 
@@ -12,6 +12,9 @@ from parboard.messages.settings import District, PressureUnit
 from parboard_board.api.access import reaches
 from parboard_board.api.routing import ADMINS, READERS, Call, Routes
 from parboard_board.api.schema_refs import PolicyOverrides
+
+# The system's zone folder also has names such as `localtime`, which a browser would refuse.
+TIMEZONES = frozenset(resources.files("tzdata").joinpath("zones").read_text("utf-8").split()) - {"Factory"}
 
 routes = Routes()
 
@@ -44,11 +47,9 @@ async def put_district(call: Call, body: DistrictInput) -> DistrictView:
 
     Only a regional admin creates one. An incident keeps the policy that it opened with.
     """
-    try:
-        ZoneInfo(body.timezone)
-    except (KeyError, ValueError, OSError):
+    if body.timezone not in TIMEZONES:
         detail = f"`timezone` must be an IANA name such as America/Chicago, not {body.timezone!r}."
-        raise Refusal("invalid_field", detail, 422) from None
+        raise Refusal("invalid_field", detail, 422)
     district = District(
         district=call.district,
         name=body.name,

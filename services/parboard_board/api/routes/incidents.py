@@ -116,7 +116,7 @@ async def watch_board(call: Call) -> web.WebSocketResponse:
     """A WebSocket: the board, then its changes, and a heartbeat each second."""
     # Compression would be done again for each client, and the feed is encoded only once.
     socket = web.WebSocketResponse(heartbeat=PING_S, compress=False, max_msg_size=MAX_CLIENT_MESSAGE_BYTES)
-    if not socket.can_prepare(call.request):
+    if not _is_handshake(socket, call.request):
         raise Refusal("websocket_required", "This route needs a WebSocket handshake (`Upgrade: websocket`).", 400)
     call.backend.feeds.require_room(call.token)
     viewer = Viewer(socket, call.token)
@@ -127,6 +127,13 @@ async def watch_board(call: Call) -> web.WebSocketResponse:
     finally:
         leave()
     return socket
+
+
+def _is_handshake(socket: web.WebSocketResponse, request: web.Request) -> bool:
+    try:
+        return socket.can_prepare(request).ok
+    except ValueError:  # aiohttp lets this out for a key that is not ASCII
+        return False
 
 
 def _summary(region: Region, incident: Incident) -> IncidentSummary:
