@@ -13,7 +13,7 @@ NOISE_PSI = 110
 HYSTERESIS_PSI = 150
 NEW_CYLINDER_RISE = 0.1  # of rated pressure; less is warmth
 NEARLY_FULL = 0.9
-OPENING_S = 30  # a valve being opened can take several readings to reach full pressure
+OPENING_S = 30
 LOSS_OVER_S = 60
 RECOVERED = 0.8  # of the fall
 REBOUND_S = 300
@@ -39,6 +39,7 @@ class Gauge(Struct, array_like=True, gc=False):
     pressurised: bool = False
     cylinder_number: int = 0
     opened_at: float = 0.0
+    opening: bool = False  # the last reading was a jump, and a valve being opened can take several
     held_psi: float = 0.0  # what the cylinder held when it was last pressurised
     breathing: Breathing = field(default_factory=Breathing)
     reached: tuple[AlertKind, ...] = ()
@@ -65,7 +66,8 @@ class Gauge(Struct, array_like=True, gc=False):
         fill = fill_at(pressure_psi)
         notable = self.loss is not None and self.loss.active
         rise_psi = pressure_psi - self.held_psi
-        if not self.pressurised or rise_psi >= NEW_CYLINDER_RISE * cylinder.rated_psi:
+        jumped = not self.pressurised or rise_psi >= NEW_CYLINDER_RISE * cylinder.rated_psi
+        if jumped:
             notable = True
             if pressure_psi >= PRESSURISED_PSI:
                 self._pressurise(pressure_psi, at, cylinder)
@@ -84,6 +86,7 @@ class Gauge(Struct, array_like=True, gc=False):
                 self.breath_psi, self.breathed_at = pressure_psi, at
             elif pressure_psi > self.breath_psi + NOISE_PSI:
                 self.breath_psi = pressure_psi
+        self.opening = jumped and self.pressure_psi is not None
         self.pressure_psi, self.at, self.fill = pressure_psi, at, fill
         if self.loss is not None:
             self._follow_loss(self.loss, pressure_psi)
@@ -109,7 +112,7 @@ class Gauge(Struct, array_like=True, gc=False):
         if loss and (at - loss.fell_at < REBOUND_S or pressure_psi < NEARLY_FULL * cylinder.rated_psi):
             known_psi = max(known_psi, loss.from_psi)
         risen = pressure_psi - known_psi >= NEW_CYLINDER_RISE * cylinder.rated_psi
-        still_opening = self.pressurised and self.breathed_at is None and at - self.opened_at < OPENING_S
+        still_opening = self.pressurised and self.opening and at - self.opened_at < OPENING_S
         if not self.cylinder_number or (risen and not still_opening):
             self.cylinder_number += 1
             self.opened_at, self.breathing, self.breathed_at, self.reached = at, Breathing(), None, ()

@@ -30,7 +30,7 @@ class Pack(Struct, array_like=True, gc=False):
     carrier: str  # the one that brought its newest reading
     at: float = 0.0  # of its newest reading
     received_at: float = 0.0  # of the frame that held that reading
-    advanced_at: float = 0.0  # when a reading that was clearly newer than the last arrived
+    advanced_at: float = 0.0  # when a reading last arrived that was not an old one repeated
     first_at: float = 0.0  # since it was last switched on
     gauge: Gauge = field(default_factory=Gauge)
     battery_percent: float | None = None
@@ -62,7 +62,7 @@ class Pack(Struct, array_like=True, gc=False):
             self.first_at = at
             if self.off:
                 self.station = station
-        if at - self.at > SAME_MOMENT_S / 2:
+        if at - self.at > SAME_MOMENT_S / 2 or received_at - at < SAME_MOMENT_S:
             self.advanced_at = received_at
         self.at, self.received_at, self.carrier, self.off = at, received_at, station, reading.off
         if reading.link_lost:

@@ -28,7 +28,7 @@ class BaseStation(Struct, array_like=True, gc=False):
 
         When a station dies its packs fall overdue one by one before it does. They wait for it, to make one alert.
         """
-        if self.silent or self.heard_at <= pack.received_at or now - self.resumed_at < min(RESUMING_S, link_lost_s):
+        if self.silent or self.heard_at <= pack.advanced_at or now - self.resumed_at < min(RESUMING_S, link_lost_s):
             return False
         patience_s = min(max(1.5 * self.interval_s, _LEAST_PATIENCE_S), link_lost_s / 2)
         return now - self.heard_at <= patience_s
