@@ -4,6 +4,7 @@ import uuid
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from itertools import chain
 from typing import Any
 
 import msgspec
@@ -72,11 +73,21 @@ class Drill:
         for mayday in board["maydays"]:
             found = mayday["member"] if mayday["member"] in members else next(iter(members), "Unknown")
             await self.send(commands.LocateMember(member=found, mayday=mayday["id"]))
-        for member in (await self.board())["members"]:
-            if member["lost"]:
-                await self.send(commands.LocateMember(member=member["id"]))
+        # Finding one person can account for the rest of a crew, so look again after each.
+        for _ in members:
+            if (lost := _someone_lost(await self.board())) is None:
+                break
+            await self.send(commands.LocateMember(member=lost))
         for unit in {member["unit"] for member in board["members"] if member["in_hazard_zone"]}:
             await self.send(commands.Exit(unit=unit))
+        board = await self.board()
+        calls = board["par"]["open"]["units"] if board["par"]["open"] else []
+        called = {call["unit"] for call in calls if call["status"] != "par"}
+        for unit in board["units"]:
+            if unit["id"] in called:
+                await self.send(commands.AnswerPar(unit=unit["id"], count=len(unit["members"])))
+            elif unit["silence"]:
+                await self.send(commands.ReportLocation(unit=unit["id"], location="outside"))
 
 
 async def unfinished_drills(client: Client, district: District, name: str) -> list[Drill]:
@@ -89,6 +100,13 @@ async def unfinished_drills(client: Client, district: District, name: str) -> li
             if opening["by"]["name"] == ACTOR:
                 found.append(drill)
     return found
+
+
+def _someone_lost(board: Board) -> str | None:
+    named = (member["id"] for member in board["members"] if member["lost"])
+    candidates = (member for unit in board["units"] if unit["missing"] for member in unit["missing"]["candidates"])
+    silent = (member for unit in board["units"] if unit["lost_anyone"] for member in unit["members"])
+    return next(chain(named, candidates, silent), None)
 
 
 def _simulated_packs(board: Board) -> dict[str, float]:

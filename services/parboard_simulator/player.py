@@ -211,6 +211,8 @@ def _describe(command: commands.Command) -> str:
     unit, action = fields.pop("unit", None), fields.pop("type").replace("_", " ")
     if isinstance(command, commands.CheckIn) and fields.pop("members", None):
         action += f" with {len(command.members or [])}"
+    if isinstance(command, commands.MarkBenchmark):
+        return f"Benchmark: {command.benchmark.replace('_', ' ')}"
     details = ", ".join(
         key.replace("_", " ") + ("" if value is True else f" {' '.join(value) if isinstance(value, list) else value}")
         for key, value in fields.items()

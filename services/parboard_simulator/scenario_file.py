@@ -236,6 +236,8 @@ def _convert(table: _Table, kind: type[_S]) -> _S:
         problem, _, path = str(error).partition(" - at `$.")
         problem = problem.replace("Object missing required field", "give").replace("Object contains", "there is an")
         key = path.rstrip("`")
+        if "matching regex" in problem:
+            problem = 'must be like "4500/45"' if key.endswith("cylinder") else "is blank, or has a line break or a tab"
         if problem.startswith("Invalid enum value") and key in keys:
             choices = next(get_args(field.type) for field in msgspec.structs.fields(kind) if field.name == key)
             if all(isinstance(choice, str) for choice in choices):
