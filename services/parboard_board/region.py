@@ -20,6 +20,10 @@ from parboard_board.view.shape import Board, Stale
 JOURNAL_KINDS: tuple[type[Entry], ...] = (*SETTINGS, Commit, AlertChanges, Retired)
 
 
+def air_is_stale(stale: list[Stale]) -> bool:
+    return any(each.source in ("air", "nats") for each in stale)
+
+
 class Region:
     def __init__(self, bus: Bus) -> None:
         self.directory = Directory()
@@ -56,7 +60,7 @@ class Region:
     def stale(self, incident: Incident) -> list[Stale]:
         stale = self.outages()
         air_since = None if incident.closed_at else self.air.stale_since(incident.id)
-        if air_since and not any(each.source in ("air", "nats") for each in stale):
+        if air_since and not air_is_stale(stale):
             stale.append(Stale("air", air_since, "no air status for this incident"))
         return stale
 
@@ -75,7 +79,7 @@ class Region:
             incident,
             now=clock.now(),
             air=None if incident.closed_at else self.air.latest(incident.id),
-            air_stale=any(each.source in ("air", "nats") for each in stale),
+            air_stale=air_is_stale(stale),
             alerts=alerts,
             stale=stale,
             others=others,

@@ -10,6 +10,7 @@ from parboard.messages.requests import CommandRequest, Refusal
 from parboard.rules.lookup import find_unit
 from parboard_board.api.access import require_role
 from parboard_board.api.routing import OFFICERS, OPERATORS, Call, Routes
+from parboard_board.region import air_is_stale
 
 DISPATCH_COMMANDS = (DispatchUnit, DeclareMayday)
 
@@ -52,7 +53,7 @@ async def _lowest_pressure_psi(call: Call, command: AddStandIn) -> float | None:
     incident = call.log.incident
     status = region.air.latest(incident.id)
     # An old figure is higher than the real one, and a countdown from it would promise air that is gone.
-    if status is None or region.air.stale_since(incident.id):
+    if status is None or air_is_stale(region.stale(incident)):
         return None
     try:
         home = (call.district, region.directory.districts[call.district].name)
