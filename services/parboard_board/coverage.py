@@ -55,8 +55,13 @@ class Coverage:
         """Those of the frame's readings that belong to the incident, and to `pack` if one is named."""
         is_ours = self._station_districts.get(frame.station) == frame.district
         attached = self.stations[frame.station] if is_ours else []
+        readings = frame.readings if pack is None else [each for each in frame.readings if each.pack == pack]
+        # Most frames arrive while their station is attached, and one look settles all of their readings.
+        times = [reading.at for reading in readings]
+        if times and any(each.holds(min(times), frame.received_at) and max(times) <= each.end for each in attached):
+            return readings
         found = []
-        for reading in frame.readings if pack is None else [each for each in frame.readings if each.pack == pack]:
+        for reading in readings:
             for stretch in (*attached, *self.packs.get(reading.pack, ())):
                 if stretch.holds(reading.at, frame.received_at):
                     found.append(reading)

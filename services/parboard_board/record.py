@@ -37,7 +37,7 @@ _changes = msgspec.json.Decoder(AlertChange)
 _frames = msgspec.msgpack.Decoder(Frame)
 
 
-class IncidentSummary(msgspec.Struct, kw_only=True):
+class RecordedIncident(msgspec.Struct, kw_only=True):
     id: str
     district: str
     name: str
@@ -76,7 +76,9 @@ class Record:
         bodies = await self._bodies("SELECT body FROM alerts WHERE incident = $1 ORDER BY raised_at, id", incident_id)
         return [_changes.decode(body).alert for body in bodies]
 
-    async def incidents(self, district: str, before: datetime | None = None, limit: int = 100) -> list[IncidentSummary]:
+    async def incidents(
+        self, district: str, before: datetime | None = None, limit: int = 100
+    ) -> list[RecordedIncident]:
         """Those opened before `before`, newest first."""
         if not _is_storable(district):
             return []
@@ -89,7 +91,7 @@ class Record:
                 before,
                 max(0, min(limit, MAX_INCIDENTS)),
             )
-        return [IncidentSummary(**dict(row)) for row in rows]
+        return [RecordedIncident(**dict(row)) for row in rows]
 
     async def readings(
         self, log: IncidentLog, pack: str | None = None, after: datetime | None = None, limit: int = MAX_READINGS
@@ -136,7 +138,7 @@ class _Page:
         self._limit = limit
         self._found: list[tuple[float, str, Reading]] = []
         self._page_before: dict[str, Reading] = {}  # its last readings, whose repeats may fall on this page
-        self._trim_at = 2 * limit
+        self._trim_at = limit + limit // 4 + 1
 
     def add(self, station: str, readings: list[Reading]) -> None:
         for reading in readings:
@@ -178,7 +180,7 @@ class _Page:
                 kept.append(found)
                 latest[reading.pack] = reading
         self._found = kept
-        self._trim_at = len(kept) + self._limit
+        self._trim_at = max(len(kept), self._limit) + self._limit // 4 + 1
 
 
 def _is_repeat(reading: Reading, previous: Reading) -> bool:
