@@ -59,6 +59,10 @@ class Viewer:
             await asyncio.wait(endings, return_when=asyncio.FIRST_COMPLETED)
             if self._dismissal.done():
                 reason = self._dismissal.result()
+                # With a read in progress aiohttp hangs up without waiting for the client's half of the close.
+                for task in tasks:
+                    task.cancel()
+                await asyncio.wait(tasks)
                 with contextlib.suppress(TimeoutError):
                     async with asyncio.timeout(CLOSE_TIMEOUT_S):
                         await self._socket.close(code=CLOSE_CODES[reason], message=reason.encode(), drain=False)

@@ -153,10 +153,10 @@ async def test_a_token_that_ends_closes_its_live_feed(district, incident, ending
     async with viewer.live(incident.id) as socket, asyncio.timeout(20):
         if ending == "revoked":
             await district.api.delete(f"{district.path}/tokens/{token['id']}")
-        async for _ in socket:
+        while (last := await socket.receive()).type == aiohttp.WSMsgType.TEXT:
             pass
 
-    assert socket.close_code == aiohttp.WSCloseCode.POLICY_VIOLATION
+    assert (last.type, last.data) == (aiohttp.WSMsgType.CLOSE, aiohttp.WSCloseCode.POLICY_VIOLATION)
     assert (await viewer.send("GET", incident.path)).status == 401
 
 
