@@ -98,7 +98,8 @@ async def test_a_pass_that_came_and_went_while_air_was_down_alarms_and_nothing_d
     await station.send("P2", 3990)
     own_stack.kill("air")
 
-    assert (await incident.alert("pass_manual"))["member"] == "m2"
+    missed = await incident.alert("pass_manual")
+    assert (missed["member"], missed["late"]) == ("m2", True)
     board = await incident.until(lambda board: air_of(board, "m2").get("pressure_psi") == 3990)
     assert sorted(alert["kind"] for alert in board["alerts"] if alert["pack"]) == [
         "low_air",

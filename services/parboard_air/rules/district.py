@@ -56,11 +56,13 @@ class DistrictAir:
         self._station_limits_s: dict[str, float] = {}
         self._now = 0.0
         self._deaf_until = 0.0
+        self._restored_at = 0.0
 
     def checkpoint(self, telemetry_seq: int) -> Checkpoint:
         return Checkpoint(telemetry_seq, list(self.packs.values()), list(self.stations.values()))
 
     def restore(self, checkpoint: Checkpoint, now: float) -> None:
+        self._restored_at = now
         self.packs = {pack.id: pack for pack in checkpoint.packs}
         self.stations = {station.id: station for station in checkpoint.stations}
         self.reconsider(now)
@@ -138,7 +140,8 @@ class DistrictAir:
         if pack.station != bound_to:
             self._place(pack, now)
         if notable or pack.closed_at:
-            self._review(pack, late=now - reading.at > max(LATE_S, limit_s) or now - frame.received_at > LATE_S)
+            held_up = frame.received_at < max(self._restored_at, now - LATE_S)
+            self._review(pack, late=held_up or now - reading.at > max(LATE_S, limit_s))
         elif pack.link == "linked" and not pack.missed_alarms and not pack.alarms:
             pack.review_at = pack.gauge.at + limit_s
 
