@@ -18,7 +18,7 @@ EFFORT_SWING = 0.10
 
 class Pack:
     def __init__(self, wearer: Wearer) -> None:
-        # Seeded, so that a scenario's alerts come at the same times on every run.
+        # Seeded, so that a scenario's alerts come at much the same times on every run.
         body = random.Random(wearer.member)
         self._build = 1 + body.uniform(-BUILD_SPREAD, BUILD_SPREAD)
         self._effort_period_s = body.uniform(40, 90)
