@@ -66,7 +66,7 @@ function AlertCard({ alert, timezone }: { alert: Alert; timezone: string }) {
         {active && problem && <p class="problem">{problem}</p>}
       </div>
       {active && mayAct.value && (
-        <button type="button" aria-label={`Acknowledge: ${alert.text}`} disabled={sending} onClick={acknowledge}>
+        <button type="button" aria-label={`Ack (acknowledge): ${alert.text}`} disabled={sending} onClick={acknowledge}>
           Ack
         </button>
       )}

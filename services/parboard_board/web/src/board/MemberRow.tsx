@@ -69,7 +69,8 @@ function AirLine({ air, inside }: { air: Air; inside: boolean }) {
 
 /** The incident's own facts come first, so a mayday shows even while the alerting service is down. */
 function troubleOf(board: Board, member: Member): Trouble | undefined {
-  if (member.lost) return { words: member.missing ? "Missing" : "Mayday", severity: "emergency" };
+  if (board.maydays.some((mayday) => mayday.member === member.id)) return { words: "Mayday", severity: "emergency" };
+  if (member.lost) return { words: "Missing", severity: "emergency" };
   const alert = worstOf(board.alerts.filter((each) => each.member === member.id && !each.ended_at));
   return alert && { words: formatCode(alert.kind), severity: alert.severity };
 }
