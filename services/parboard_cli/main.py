@@ -2,7 +2,7 @@
 
 import typer
 
-from parboard_cli import air
+from parboard_cli import air, policy
 from parboard_cli.serve import serve
 from parboard_cli.simulate import simulate
 from parboard_cli.status import status
@@ -20,3 +20,4 @@ app.command()(status)
 app.command()(serve)
 app.command()(simulate)
 app.add_typer(air.app, name="air")
+app.add_typer(policy.app, name="policy")

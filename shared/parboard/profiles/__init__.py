@@ -1,10 +1,9 @@
 """The policy profiles that ship with Parboard, and how a district's own settings are laid over one."""
 
 import difflib
-import re
 import tomllib
-import typing
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from functools import cache
 from importlib import resources
 from typing import Any
 
@@ -29,6 +28,7 @@ def resolve(overrides: Mapping[str, Any]) -> Policy:
     return msgspec.convert(settings, Policy)
 
 
+@cache
 def describe() -> dict[str, tuple[str, str]]:
     """Each setting's meaning and its allowed values."""
     info = inspect.type_info(Policy)
@@ -46,13 +46,12 @@ def _invalid(faults: list[str]) -> Refusal:
 
 
 def _fault(key: str, value: object) -> str | None:
-    types = typing.get_type_hints(Policy, include_extras=True)
     if key not in Policy.__struct_fields__:
         close = difflib.get_close_matches(key, Policy.__struct_fields__, n=1, cutoff=0.5)
         hint = f"Did you mean `{close[0]}`?" if close else "`parboard policy show default` lists them."
         return f"`{key}` is not a policy setting. {hint}"
     try:
-        msgspec.convert(value, types[key])
+        msgspec.convert(value, Policy.__annotations__[key])
     except msgspec.ValidationError:
         return f"`{key}` is {repr(value)[:80]}, and must be {describe()[key][1]}."
     # A timer that short would fire faster than anyone could answer it.
@@ -61,7 +60,7 @@ def _fault(key: str, value: object) -> str | None:
     return None
 
 
-def _either(choices: typing.Iterable[object]) -> str:
+def _either(choices: Iterable[object]) -> str:
     return "one of " + ", ".join(map(str, choices))
 
 
@@ -85,7 +84,7 @@ def _allowed(kind: inspect.Type) -> str:
             return f"a table with each key {_allowed(kind.key_type)}; and each value {_allowed(kind.value_type)}"
         case inspect.StructType():
             return " and ".join(f"{field.name} ({_allowed(field.type)})" for field in kind.fields)
-        case inspect.StrType() if re.search(kind.pattern or "", "4500/45") and not re.search(kind.pattern or "", "a"):
+        case inspect.StrType(max_length=None):
             return "a cylinder as psi/minutes, such as 4500/45"
         case _:
             return "a name"
