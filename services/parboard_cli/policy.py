@@ -67,7 +67,7 @@ def _resolve(overrides: dict[str, Any], preamble: str) -> dict[str, Any]:
 
 def as_toml(value: object) -> str:
     if isinstance(value, dict):
-        keys = (key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else json.dumps(key) for key in value)
+        keys = (key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else as_toml(key) for key in value)
         pairs = ", ".join(f"{key} = {as_toml(item)}" for key, item in zip(keys, value.values(), strict=True))
         return f"{{ {pairs} }}" if pairs else "{}"
     return json.dumps(int(value) if isinstance(value, float) and value.is_integer() else value, ensure_ascii=False)

@@ -67,7 +67,7 @@ def test_check_says_how_a_file_differs_from_its_profile(check, encoding):
         ("radio_attempts = 1.5", "must be a whole number from 1 to 1000"),
         ('shows_levels = "yes"', "must be true or false"),
         ('default_cylinder = "big"', "such as 4500/45"),
-        ('tag_colours = { officer = "pink" }', "one of white, silver"),
+        ('tag_colours = { officer = "pink" }', "each value one of black, blue"),
         ("profile = [1]", "`profile` is [1]"),
         ("answer_s = ", "is not valid TOML"),
         ("a = " + "[" * 5000, "is not valid TOML"),
