@@ -62,14 +62,15 @@ def add_crew(turn: Turn, unit: Unit, entries: list[CrewEntry], head_count: int |
     """If the crew went in uncounted, these are the people who did, so they take over where it stands."""
     incident = turn.incident
     uncounted = next((m for m in incident.crew(unit) if m.whole_crew), None)
-    replaces = uncounted.id if uncounted else None
-    before = len(incident.members)
     for entry in entries:
-        _add_member(turn, unit, entry, replaces)
+        number = None if uncounted else _number_to_name(incident, unit, head_count)
+        _add_member(turn, unit, entry, uncounted or number)
+        if number and number.replaced:
+            turn.emit(MembersReleased([number.id]))
     heads = len(unit.members) - bool(uncounted)
     for _ in range((head_count or 0) - heads):
-        _add_member(turn, unit, CrewEntry(), replaces)
-    if uncounted and len(incident.members) > before and not incident.may_be_lost(uncounted):
+        _add_member(turn, unit, CrewEntry(), uncounted)
+    if uncounted and uncounted.replaced and not incident.may_be_lost(uncounted):
         turn.emit(MembersReleased([uncounted.id]))
     if head_count is not None and head_count < heads:
         unnamed = sorted((m for m in incident.crew(unit) if m.person.unnamed), key=lambda m: not m.inside)
@@ -78,6 +79,21 @@ def add_crew(turn: Turn, unit: Unit, entries: list[CrewEntry], head_count: int |
                 "head_count_too_low", f"{unit.id} has more than {head_count} by name. Release those who left."
             )
         crews.release_members(turn, unnamed[head_count - heads :])
+
+
+def _number_to_name(incident: Incident, unit: Unit, head_count: int | None) -> Member | None:
+    """Once the head count is reached, a further name belongs to someone who was only counted."""
+    if head_count is None or len(unit.members) < head_count:
+        return None
+    numbers = [m for m in incident.crew(unit) if m.person.unnamed and not m.pack and not incident.may_be_lost(m)]
+    return max(numbers, key=lambda member: member.inside, default=None)
+
+
+def _could_be(member: Member, placeholder: Member) -> bool:
+    """Someone whom the board already has on this crew, or going in or out since, is not who went in uncounted."""
+    if member.inside or (member.unit == placeholder.unit and not member.released):
+        return False
+    return all(theirs.at <= its.at for theirs in member.moves[-1:] for its in placeholder.moves[:1])
 
 
 def add_uncounted_crew(turn: Turn, unit: Unit) -> None:
@@ -121,14 +137,15 @@ def _todays_crew(turn: Turn, name: str) -> list[CrewEntry]:
     return [entry for entry in crew if entry.id not in present]
 
 
-def _add_member(turn: Turn, unit: Unit, entry: CrewEntry, replaces: str | None) -> None:
+def _add_member(turn: Turn, unit: Unit, entry: CrewEntry, placeholder: Member | None) -> None:
     person = _person(turn, unit, entry)
     member = turn.incident.members.get(person.id)
     if member and member.since and member.since > turn.at:
         return
+    replaces = placeholder.id if placeholder and (member is None or _could_be(member, placeholder)) else None
     if member and not member.released and member.unit != unit.id:
         turn.emit(MemberMoved(member.id, unit.id))
-    turn.emit(MemberCheckedIn(unit.id, person, entry.seat, entry.cylinder, None if member else replaces))
+    turn.emit(MemberCheckedIn(unit.id, person, entry.seat, entry.cylinder, replaces))
     registered = turn.resources.packs.get(entry.pack) if entry.pack else None
     if entry.pack is None and entry.seat and unit.agency is None and not (member and member.pack):
         seated = (p for p in turn.resources.packs.values() if p.seat and p.unit and same(p.seat, entry.seat))
@@ -221,12 +238,19 @@ def _member_checked_in(event: MemberCheckedIn, incident: Incident, stamp: Stamp)
         incident.members[member.id] = member
     if event.replaces:
         crew = incident.members[event.replaces]
-        member.moves, member.inside = list(crew.moves), crew.inside
+        crew.replaced = True
+        member.moves = sorted(member.moves + crew.moves, key=lambda move: move.at)
+        member.inside = crew.inside
+        member.air_reports = sorted(member.air_reports + crew.air_reports, key=lambda report: report.at)
+        member.cylinder_changes = sorted(member.cylinder_changes + crew.cylinder_changes)
+        member.cylinder = member.cylinder or crew.cylinder
         member.entered_at, member.entered_seq, member.exited_at = crew.entered_at, crew.entered_seq, crew.exited_at
     member.person = event.person
     member.seat = event.seat or member.seat
     member.cylinder = event.cylinder or member.cylinder
     if member.released:
-        member.released = False
+        member.released = member.replaced = False
         crews.join(incident, member, unit, stamp)
         evacuation.include_newcomer(incident, member, stamp.at)
+    if event.replaces:
+        evacuation.hand_over(incident, incident.members[event.replaces], member)

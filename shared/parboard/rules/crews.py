@@ -68,7 +68,9 @@ def _split_unit(command: SplitUnit, turn: Turn) -> None:
         raise Refusal("too_many_teams", f"{whole} has teams A to Z. Rejoin them first.")
     turn.emit(UnitCheckedIn(team, unit.passport, unit.agency, team_of=whole))
     if unit.placed_at:
-        turn.emit(UnitAssigned(team, unit.place, unit.division, unit.location, unit.task, unit.hazard_zone))
+        turn.emit(
+            UnitAssigned(team, unit.place, unit.division, unit.location, unit.task, unit.hazard_zone, unit.rescue)
+        )
     _move(turn, members, incident.units[team])
 
 
@@ -87,7 +89,10 @@ def _rejoin_unit(command: RejoinUnit, turn: Turn) -> None:
 
 
 def release_members(turn: Turn, members: list[Member]) -> None:
-    _refuse_unless_accounted_for(turn.incident, "They cannot be released", [], members)
+    units = {member.unit for member in members}
+    maydays = [m for m in turn.incident.maydays.values() if m.member is None and m.unit in units]
+    unnamed = [f"someone from {mayday.unit} is in a mayday" for mayday in maydays]
+    _refuse_unless_accounted_for(turn.incident, "They cannot be released", [], members, unnamed)
     for member in members:
         refuse_if_superseded(turn, member.person.name, member.since)
     turn.emit(MembersReleased([member.id for member in members]))
@@ -146,6 +151,7 @@ def _refuse_unless_accounted_for(
 
 def join(incident: Incident, member: Member, unit: Unit, stamp: Stamp) -> None:
     member.unit, member.since = unit.id, stamp.at
+    member.joined.append((stamp.at, unit.id))
     unit.members.append(member.id)
     unit.crew_known = unit.crew_known or not member.whole_crew
     unit.surplus = max(0, unit.surplus - 1)
@@ -183,7 +189,8 @@ def _members_released(event: MembersReleased, incident: Incident, stamp: Stamp) 
         _leave(incident, member)
         incident.packs.pop(member.pack or "", None)
         member.released, member.since, member.pack, member.evacuation = True, stamp.at, None, None
-        member.inside = member.inside and not member.whole_crew
+        member.inside = member.inside and not member.replaced
+        member.joined = []
 
 
 @apply.register(UnitReleased)

@@ -52,6 +52,21 @@ def include_newcomer(incident: Incident, member: Member, at: datetime) -> None:
         _order_out(evacuation, member, max(at, evacuation.ordered_at))
 
 
+def hand_over(incident: Incident, placeholder: Member, member: Member) -> None:
+    """An order given to a crew before it had names binds the people named, on the same clock."""
+    for evacuation in incident.evacuations.values():
+        if placeholder.id in evacuation.members:
+            evacuation.members = list(dict.fromkeys([*evacuation.members, member.id]))
+            member.evacuation, member.evacuation_at = placeholder.evacuation, placeholder.evacuation_at
+            member.evacuation_overdue = placeholder.evacuation_overdue
+
+
+def ask_again(incident: Incident, member: Member, entered_at: datetime) -> None:
+    """A confirmation does not cover going in afterwards."""
+    if member.evacuation == "confirmed" and incident.stated_by(entered_at, "evacuation_reply", member.id):
+        member.evacuation, member.evacuation_at = "sent", entered_at
+
+
 def _order_out(evacuation: Evacuation, member: Member, at: datetime) -> None:
     if member.id not in evacuation.members:
         evacuation.members.append(member.id)
@@ -67,7 +82,7 @@ def _confirm_evacuation(command: ConfirmEvacuation, turn: Turn) -> None:
     if command.members:
         members = find_members(incident, command.members)
     else:
-        members = [member for member in incident.crew(unit) if not incident.is_lost(member)]
+        members = [member for member in incident.crew_at(unit, turn.at) if not incident.is_lost(member)]
     if not (ordered := [member.id for member in members if member.evacuation]):
         raise Refusal("not_evacuating", f"Nobody there on {unit.id} has an evacuation order to confirm.")
     turn.emit(EvacuationAnswered(ordered, "confirmed"))
@@ -85,6 +100,7 @@ def _evacuation_answered(event: EvacuationAnswered, incident: Incident, stamp: S
     for member in (incident.members[each] for each in event.members):
         if member.evacuation in ("sent", "received") and stamp.at >= (member.evacuation_at or stamp.at):
             member.evacuation = event.reply
+            incident.is_latest(stamp.at, "evacuation_reply", member.id)
 
 
 @decide.register
@@ -145,8 +161,8 @@ def _announce(incident: Incident, evacuation: Evacuation) -> Condition:
             "Sound three 10-second air-horn blasts, then send emergency traffic on the radio."
         )
         return condition("evacuation", evacuation.id, text)
-    members = [incident.members[member] for member in evacuation.members]
+    members = [member for each in evacuation.members if not (member := incident.members[each]).replaced]
     units = list({member.unit: None for member in members})
     text = f"EVACUATE {names(members)} of {listed(units)}. Order them out by radio."
-    only_member, only_unit = (each[0] if len(each) == 1 else None for each in (evacuation.members, units))
+    only_member, only_unit = (each[0] if len(each) == 1 else None for each in ([m.id for m in members], units))
     return condition("evacuation", evacuation.id, text, member=only_member, unit=only_unit)

@@ -5,7 +5,7 @@ import bisect
 from parboard.messages.commands import CheckIn, DeployRescueTeam, Enter, Exit
 from parboard.messages.events import Entered, Exited, UnitAssigned
 from parboard.messages.requests import Refusal
-from parboard.rules import check_in, rehab
+from parboard.rules import check_in, evacuation, rehab
 from parboard.rules.lookup import as_known, find_members, one_of, unit_named
 from parboard.rules.state import Incident, Member, Move, Unit
 from parboard.rules.turn import Stamp, Turn, apply, decide
@@ -39,7 +39,7 @@ def _entry_point(turn: Turn, said: str | None) -> str | None:
 def _enter(command: Enter, turn: Turn) -> None:
     incident = turn.incident
     unit = _present(turn, command)
-    members = find_members(incident, command.members) if command.members else incident.crew(unit)
+    members = find_members(incident, command.members or []) or incident.crew_at(unit, turn.at) or incident.crew(unit)
     point = _entry_point(turn, command.entry_point)
     controlled = any(incident.stated_by(turn.at, "entry_point", name) for name in incident.entry_points)
     for unit_id, ids in _by_unit(members).items():
@@ -70,7 +70,9 @@ def _exit(command: Exit, turn: Turn) -> None:
     if command.members:
         members = find_members(incident, command.members)
     else:
-        members = [member for member in incident.crew(unit) if not incident.is_lost(member)]
+        members = [member for member in incident.crew_at(unit, turn.at) if not incident.is_lost(member)]
+    if not members and not all(map(incident.is_lost, incident.crew(unit))):
+        raise Refusal("nobody_to_exit", f"{unit.id} had a different crew at that time. Name whoever came out.")
     if not members:
         lost = f" but {names(incident.crew(unit))}, {last_at(where(incident, unit))}" if unit.members else ""
         raise Refusal("nobody_to_exit", f"{unit.id} has nobody on its passport{lost}. Name whoever came out.")
@@ -110,7 +112,9 @@ def can_stand_by(incident: Incident, unit: Unit) -> bool:
 def _record(incident: Incident, member: Member, move: Move) -> None:
     """The latest move by its own time says where a member is, so a backdated one only fills in history."""
     bisect.insort(member.moves, move, key=lambda each: each.at)
-    member.inside = member.moves[-1].inside
+    was_inside, member.inside = member.inside, member.moves[-1].inside
+    if member.inside and not was_inside:
+        evacuation.ask_again(incident, member, move.at)
     entry = left = None
     for earlier in reversed(member.moves):
         if earlier.inside:

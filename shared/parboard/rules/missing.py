@@ -54,6 +54,9 @@ def _members_missing(event: MembersMissing, incident: Incident, stamp: Stamp) ->
         absence.unnamed = max(absence.unnamed, event.unnamed)
         known = [incident.members[each].id for each in event.candidates]
         absence.candidates = list(dict.fromkeys(absence.candidates + known))
+        if all(incident.members[each].unit == unit.id for each in known):
+            absence.own_unnamed = max(absence.own_unnamed, event.unnamed)
+            absence.own_candidates = list(dict.fromkeys(absence.own_candidates + known))
 
 
 def _rule_out(incident: Incident, member: Member) -> None:
@@ -61,7 +64,9 @@ def _rule_out(incident: Incident, member: Member) -> None:
     for unit in incident.units.values():
         if unit.absence and member.id in unit.absence.candidates:
             unit.absence.candidates.remove(member.id)
-            unit.absence.unnamed -= 1
+            if member.id in unit.absence.own_candidates:
+                unit.absence.own_unnamed = max(0, unit.absence.own_unnamed - 1)
+            unit.absence.unnamed = max(unit.absence.unnamed - 1, unit.absence.own_unnamed)
             if not unit.absence.unnamed:
                 unit.absence = None
 
@@ -96,13 +101,24 @@ def _unnamed_mayday(incident: Incident, member: Member) -> list[Mayday]:
     if len(maydays) > 1:
         choices = listed((mayday.id for mayday in maydays), "or")
         raise Refusal("ambiguous_mayday", f"Say in `mayday` which was {member.person.name}'s: {choices}.")
+    for mayday in maydays:
+        # A second tablet recording the same find, or another name, must not end what may be someone else's mayday.
+        found_already = member.found_at is not None and member.found_at >= mayday.declared_at
+        heard = set((mayday.heard_as or "").casefold().split())
+        if found_already or (
+            heard and heard.isdisjoint([member.id.casefold(), *member.person.name.casefold().split()])
+        ):
+            raise Refusal(
+                "ambiguous_mayday",
+                f"{mayday.id} may be someone else's. If it was {member.person.name}'s, say so in `mayday`.",
+            )
     return maydays
 
 
 @apply.register
 def _member_located(event: MemberLocated, incident: Incident, stamp: Stamp) -> None:
     member = incident.members[event.member]
-    member.absence = None
+    member.absence, member.found_at = None, stamp.at
     _rule_out(incident, member)
     for mayday in event.maydays:
         incident.maydays.pop(mayday, None)

@@ -40,6 +40,9 @@ class Absence:
     location: str
     unnamed: int = 0
     candidates: list[str] = field(default_factory=list)
+    # When a whole division came up short, this much of it is known to be among the unit's own crew.
+    own_unnamed: int = 0
+    own_candidates: list[str] = field(default_factory=list)
 
 
 @dataclass(slots=True)
@@ -51,6 +54,9 @@ class Member:
     whole_crew: bool = False  # stands for a crew that went in before anyone counted it
     released: bool = False
     since: datetime | None = None  # the last check-in, change of unit or release
+    joined: list[tuple[datetime, str]] = field(default_factory=list)  # each unit they have been on, and from when
+    replaced: bool = False  # stood for someone who has since been counted or named
+    found_at: datetime | None = None
     moves: list[Move] = field(default_factory=list)  # by time; neighbours may say the same thing
     inside: bool = False
     entered_at: datetime | None = None  # the start of this stay inside, or of the last one
@@ -281,6 +287,14 @@ class Incident:
 
     def crew(self, unit: Unit) -> list[Member]:
         return [self.members[member] for member in unit.members]
+
+    def crew_at(self, unit: Unit, at: datetime) -> list[Member]:
+        """Who a backdated entry for the whole crew means. A check-in often trails the fact, so it reaches back."""
+        return [
+            member
+            for member in self.members_on_scene()
+            if next((on for since, on in reversed(member.joined) if since <= at), member.joined[0][1]) == unit.id
+        ]
 
     def is_inside(self, unit: Unit) -> bool:
         return any(self.members[member].inside for member in unit.members)
