@@ -17,8 +17,11 @@ NPM = cd $(WEB) && PATH="$(NODE)/bin:$$PATH" "$(NODE)/bin/node" "$(NODE)/lib/nod
 run: .venv/web-built
 	@exec "$(BIN)/parboard" up --demo $(ARGS)
 
+# The rules' own tests run once, apart from the rest, and must reach every branch. With ARGS they run unmeasured.
 test: lint .venv/web-built
-	"$(BIN)/pytest" --ignore=tests/benchmarks $(ARGS)
+	$(if $(ARGS),,COVERAGE_FILE=.venv/coverage "$(BIN)/pytest" tests/unit/rules \
+		--cov=parboard.rules --cov-fail-under=100 --cov-report=term-missing:skip-covered)
+	"$(BIN)/pytest" --ignore=tests/benchmarks $(or $(ARGS),--ignore=tests/unit/rules)
 
 lint: .venv/dev-installed .venv/web-installed
 	"$(BIN)/ruff" check
