@@ -28,8 +28,10 @@ def _crew_integrity(incident: Incident, unit: Unit, crew: list[Member], inside: 
         return
     too_few = len(inside) < incident.policy.crew_size
     leaderless = not any(member.person.role == "officer" for member in inside)
+    # Someone who came out and then left the crew has left the others behind all the same.
+    came_out = {member.id: member.exited_at for member in crew if member.exited_at} | unit.departed
     for member in inside:
-        gone = [m for m in crew if m.exited_at and member.entered_at and m.exited_at >= member.entered_at]
+        gone = [incident.members[m] for m, at in came_out.items() if member.entered_at and at >= member.entered_at]
         if gone and (too_few or (leaderless and any(m.person.role == "officer" for m in gone))):
             text = (
                 f"{who(member)} is still inside, {where(incident, unit)}, after {names(gone)} came out. Call them now."

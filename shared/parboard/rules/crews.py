@@ -153,6 +153,7 @@ def join(incident: Incident, member: Member, unit: Unit, stamp: Stamp) -> None:
     member.unit, member.since = unit.id, stamp.at
     member.joined.append((stamp.at, unit.id))
     unit.members.append(member.id)
+    unit.departed.pop(member.id, None)
     unit.crew_known = unit.crew_known or not member.whole_crew
     unit.surplus = max(0, unit.surplus - 1)
     if incident.par and unit.id in incident.par.calls:
@@ -162,6 +163,8 @@ def join(incident: Incident, member: Member, unit: Unit, stamp: Stamp) -> None:
 def _leave(incident: Incident, member: Member) -> None:
     unit = incident.units[member.unit]
     unit.members.remove(member.id)
+    if member.exited_at and not member.replaced:
+        unit.departed[member.id] = member.exited_at
     if not unit.members and not incident.has_lost_anyone(unit):
         par.excuse(incident, unit)
 

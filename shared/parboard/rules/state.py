@@ -114,6 +114,7 @@ class Unit:
     key: str = ""  # the same for every spelling of its name, whatever its agency
     team_of: str | None = None
     members: list[str] = field(default_factory=list)
+    departed: dict[str, datetime] = field(default_factory=dict)  # former members, and when each had come out
     crew_known: bool = False
     place: Place = "staging"
     placed_at: datetime | None = None  # None until the first assignment

@@ -131,3 +131,14 @@ def test_an_exit_backdated_to_before_a_team_existed_asks_for_names(working_fire)
     fire.at("6:00").split_unit("E23", members=["cole", "diaz"])
 
     assert "different crew" in fire.refusal("exit", "E23/B", at="5:00").detail
+
+
+def test_giving_the_officer_another_job_does_not_clear_those_left_behind(working_fire):
+    fire = working_fire
+    fire.at("5:00").exit("E23", members=["ames"])
+    fire.at("5:30").move_member("R1", member="ames")
+    assert {found.member for found in fire.found("left_behind")} == {"bell", "cole", "diaz"}
+
+    fire.at("7:00").exit("E23")
+    fire.at("9:00").enter("E23")
+    assert "left_behind" not in fire.alarms
