@@ -1,6 +1,5 @@
 """Reads a scenario's TOML file into timed cues, and finds every mistake that can be found without playing it."""
 
-import codecs
 import re
 import tomllib
 from collections.abc import Iterator
@@ -18,13 +17,13 @@ from parboard.messages.fields import CylinderName, HeadCount, Input, Name, Psi, 
 from parboard.messages.people import Certifications, MemberRole, Passport
 from parboard.messages.policy import Policy
 from parboard.messages.requests import Refusal
+from parboard.toml_file import UnreadableToml, read_text
 from parboard_simulator import steps
 from parboard_simulator.crews import Crews, suggestion
 from parboard_simulator.cylinder import WATER_L
 from parboard_simulator.scenario import Cue, IncidentDetails, Scenario, ScenarioError, Wearer, clock_text
 
 SHIPPED = Path(__file__).with_name("scenarios")
-MAX_FILE_BYTES = 1_000_000
 MAX_PACKS = 200
 
 _STEP_TYPES: dict[str, type[Struct]] = {
@@ -81,16 +80,12 @@ def load_scenario(name_or_path: str) -> Scenario:
     names = shipped_names()
     path = SHIPPED / f"{name_or_path}.toml" if name_or_path in names else Path(name_or_path)
     with _within(name_or_path):
+        if not path.exists():
+            raise ScenarioError(f"there is no such file, and the shipped scenarios are {', '.join(names)}.")
         try:
-            with path.open("rb") as file:
-                content = file.read(MAX_FILE_BYTES + 1)
-        except FileNotFoundError:
-            raise ScenarioError(f"there is no such file, and the shipped scenarios are {', '.join(names)}.") from None
-        except OSError as error:
-            raise ScenarioError(f"cannot be read: {error.strerror}.") from None
-        if len(content) > MAX_FILE_BYTES:
-            raise ScenarioError(f"a scenario may be at most {MAX_FILE_BYTES:,} bytes.")
-        return parse_scenario(_decode(content))
+            return parse_scenario(read_text(path))
+        except UnreadableToml as error:
+            raise ScenarioError(f"{error}.") from None
 
 
 def parse_scenario(text: str) -> Scenario:
@@ -243,15 +238,6 @@ def _convert(table: _Table, kind: type[_S]) -> _S:
             if all(isinstance(choice, str) for choice in choices):
                 problem = f"{table[key]} is not one of {', '.join(choices)}"
         raise ScenarioError(f"`{key}`: {problem}." if key else f"{problem}.") from None
-
-
-def _decode(content: bytes) -> str:
-    encoding = "utf-16" if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
-    try:
-        return content.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise ScenarioError(f"line {line} is not in UTF-8. Save the file with UTF-8 as its encoding.") from None
 
 
 @contextmanager

@@ -19,13 +19,14 @@ def read_text(path: Path) -> str:
     except OSError as error:
         raise UnreadableToml(f"cannot be read: {error.strerror}") from None
     if len(content) > MAX_FILE_BYTES:
-        raise UnreadableToml(f"is over the limit of {MAX_FILE_BYTES} bytes")
+        raise UnreadableToml(f"is over the limit of {MAX_FILE_BYTES:,} bytes")
     try:
         text = content.decode(
             "utf-16" if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
         )
-    except UnicodeError:
-        raise UnreadableToml("is not UTF-8 or UTF-16. Save it again as UTF-8") from None
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise UnreadableToml(f"cannot be read: line {line} is not in UTF-8. Save it again as UTF-8") from None
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -91,8 +91,9 @@ def _rejoin_unit(command: RejoinUnit, turn: Turn) -> None:
 def release_members(turn: Turn, members: list[Member]) -> None:
     units = {member.unit for member in members}
     maydays = [m for m in turn.incident.maydays.values() if m.member is None and m.unit in units]
+    silent = [unit for unit in turn.incident.units_on_scene() if unit.id in units and unit.silence]
     unnamed = [f"someone from {mayday.unit} is in a mayday" for mayday in maydays]
-    _refuse_unless_accounted_for(turn.incident, "They cannot be released", [], members, unnamed)
+    _refuse_unless_accounted_for(turn.incident, "They cannot be released", silent, members, unnamed)
     for member in members:
         refuse_if_superseded(turn, member.person.name, member.since)
     turn.emit(MembersReleased([member.id for member in members]))
@@ -163,6 +164,7 @@ def join(incident: Incident, member: Member, unit: Unit, stamp: Stamp) -> None:
 def _leave(incident: Incident, member: Member) -> None:
     unit = incident.units[member.unit]
     unit.members.remove(member.id)
+    unit.reported_inside = max(0, unit.reported_inside - member.inside)
     if member.exited_at and not member.replaced:
         unit.departed[member.id] = member.exited_at
     if not unit.members and not incident.has_lost_anyone(unit):

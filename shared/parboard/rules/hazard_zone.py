@@ -98,6 +98,8 @@ def _exited(event: Exited, incident: Incident, stamp: Stamp) -> None:
     for member in event.members:
         _record(incident, incident.members[member], Move(stamp.at, False, False, event.entry_point, seq=incident.seq))
     unit = incident.units[event.unit]
+    if incident.stated_by(stamp.at, "answer", unit.id):
+        unit.reported_inside = 0
     if unit.place == "rehab":
         rehab.rest(incident, unit, stamp.at)
     if unit.place in ("staging", "rehab") and not incident.is_inside(unit) and not incident.has_lost_anyone(unit):

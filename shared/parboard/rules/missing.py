@@ -25,18 +25,23 @@ def report_among(turn: Turn, units: list[Unit], named: list[Member], unnamed: in
     crews = [member for unit in units for member in incident.crew(unit)]
     candidates = [member for member in crews if member.absence is None and member not in named]
     for member in named:
-        unit = incident.units[member.unit]
-        turn.emit(MembersMissing(unit.id, where(incident, unit), [member.id]))
+        turn.emit(MembersMissing(member.unit, _last_known(incident, member), [member.id]))
     if unnamed and candidates:
         ids = [member.id for member in candidates]
         turn.emit(MembersMissing(units[0].id, where(incident, units[0]), [], min(unnamed, len(ids)), ids))
+
+
+def _last_known(incident: Incident, member: Member) -> str:
+    """What they said in their own mayday is better than where their crew is."""
+    said = (mayday.location for mayday in incident.maydays.values() if mayday.member == member.id)
+    return next(said, None) or where(incident, incident.units[member.unit])
 
 
 @decide.register
 def _report_missing(command: ReportMissing, turn: Turn) -> None:
     member = find_member(turn.incident, command.member)
     news = member.absence is None and not turn.incident.units_missing(member)
-    location = command.location or where(turn.incident, turn.incident.units[member.unit])
+    location = command.location or _last_known(turn.incident, member)
     turn.emit(MembersMissing(member.unit, location, [member.id]))
     if news:
         par.open_for_everyone(turn, "member_missing")
@@ -105,9 +110,9 @@ def _unnamed_mayday(incident: Incident, member: Member) -> list[Mayday]:
         # A second tablet recording the same find, or another name, must not end what may be someone else's mayday.
         found_already = member.found_at is not None and member.found_at >= mayday.declared_at
         heard = set((mayday.heard_as or "").casefold().split())
-        if found_already or (
-            heard and heard.isdisjoint([member.id.casefold(), *member.person.name.casefold().split()])
-        ):
+        another_name = heard and heard.isdisjoint([member.id.casefold(), *member.person.name.casefold().split()])
+        stayed_outside = not (heard or member.entered_at) and any(other.inside for other in incident.members.values())
+        if found_already or another_name or stayed_outside:
             raise Refusal(
                 "ambiguous_mayday",
                 f"{mayday.id} may be someone else's. If it was {member.person.name}'s, say so in `mayday`.",

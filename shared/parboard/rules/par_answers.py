@@ -76,6 +76,8 @@ def _par_answered(event: ParAnswered, incident: Incident, stamp: Stamp) -> None:
     unit = incident.units[event.unit]
     if incident.is_latest(stamp.at, "answer", unit.id):
         unit.surplus = max(0, event.count - event.expected)
+        came_out_since = any(member.exited_at and member.exited_at > stamp.at for member in incident.crew(unit))
+        unit.reported_inside = 0 if event.outside is None or came_out_since else event.count - event.outside
         call = incident.par.calls.get(unit.id) if incident.par else None
         if call and stamp.at >= call.asked_at:
             call.answer = Answer(stamp.at, event.count, len(unit.members), event.outside)
@@ -90,3 +92,6 @@ def conditions(incident: Incident) -> Iterator[Condition]:
                 "Find out who, and check them in."
             )
             yield condition("count_mismatch", unit.id, text, unit=unit.id)
+        elif unit.reported_inside > sum(member.inside for member in incident.crew(unit)):
+            text = f"{unit.id} reports {unit.reported_inside} inside, more than the board shows. Find out who went in."
+            yield condition("count_mismatch", f"inside/{unit.id}", text, unit=unit.id)

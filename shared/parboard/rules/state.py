@@ -132,6 +132,7 @@ class Unit:
     location_requested: bool = False
     absence: Absence | None = None
     surplus: int = 0  # heads counted that the passport does not show
+    reported_inside: int = 0  # by its last PAR answer, until anyone next comes out
     marker: Marker | None = None
 
 

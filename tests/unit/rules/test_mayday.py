@@ -132,3 +132,9 @@ def test_a_team_sent_to_one_mayday_does_not_tick_the_other(working_fire):
 
     assert ["rescue_team_deployed" in mayday.checklist for mayday in fire.incident.maydays.values()] == [False, True]
     assert fire.incident.units["R1"].location == "garage"
+
+
+def test_naming_someone_who_never_went_in_does_not_end_an_unnamed_mayday_by_itself(working_fire):
+    working_fire.declare_mayday()
+
+    assert working_fire.refusal("locate_member", "gray").code == "ambiguous_mayday"

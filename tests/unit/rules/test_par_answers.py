@@ -165,3 +165,23 @@ def test_a_supervisor_of_one_crew_answers_as_that_crew(working_fire):
     working_fire.answer_division(1, division="1")
 
     assert [found.unit for found in working_fire.found("member_missing")] == ["T5"]
+
+
+def test_a_crew_that_reports_more_inside_than_the_board_shows_is_a_mismatch(roll):
+    roll.exit("E23")
+
+    roll.at("5:20").answer_par("E23", count=4, outside=1)
+    assert roll.said("count_mismatch") == ["E23 reports 3 inside, more than the board shows. Find out who went in."]
+
+    roll.enter("E23", members=["ames", "bell", "cole"])
+    assert roll.alarms == set()
+    roll.at("6:00").exit("E23")
+    assert roll.alarms == set()
+
+
+def test_a_search_starts_from_where_the_mayday_was_called(roll):
+    roll.declare_mayday("diaz", location="the cellar")
+
+    roll.answer_par("E23", count=3, missing=["diaz"])
+
+    assert "last at the cellar" in roll.said("member_missing")[0]

@@ -99,3 +99,11 @@ def test_a_unit_that_cannot_be_reached_opens_a_par(working_fire):
     assert fire.at("4:00").said("unit_not_responding")[0].startswith("T5 is not answering, last in transit to Roof.")
     assert (fire.incident.par.trigger, fire.awaiting_par) == ("unit_unreachable", {"E23", "T5", "R1"})
     assert fire.at("5:00").times_raised("unit_missing") == ["5:00"]
+
+
+def test_a_silent_crew_cannot_be_released_name_by_name(working_fire):
+    working_fire.request_location("R1")
+
+    refusal = working_fire.at("2:00").refusal("release", "R1", members=["gray", "hale"])
+
+    assert "R1 is not responding" in refusal.detail
