@@ -10,7 +10,6 @@ from prometheus_client import Counter, Histogram
 from parboard.runtime.http import problems
 from parboard_board.api.endpoint import endpoint
 from parboard_board.api.routes import ROUTES
-from parboard_board.api.routing import API_PREFIX
 from parboard_board.backend import Backend
 from parboard_board.pages import page_routes
 
@@ -38,7 +37,7 @@ def create_app(backend: Backend, problem: Callable[[], str | None]) -> web.Appli
         return web.Response(text=f"{reason or 'ready'}\n", status=503 if reason else 200)
 
     app = web.Application(middlewares=[_measure, problems])
-    app.add_routes(web.route(route.method, API_PREFIX + route.path, endpoint(route, backend)) for route in ROUTES)
+    app.add_routes(web.route(route.method, route.pattern, endpoint(route, backend)) for route in ROUTES)
     app.add_routes([web.get("/healthz", healthz), web.get("/readyz", readyz), *page_routes(backend)])
     app.on_response_prepare.append(_add_headers)
     return app

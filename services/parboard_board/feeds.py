@@ -18,6 +18,8 @@ from parboard_board.viewer import Viewer
 
 HEARTBEAT_S = 1.0
 COALESCE_S = 0.25
+# A large board takes longer to build than a command takes to store, so a burst of commands shares its rebuilds.
+URGENT_GAP_S = 0.05
 MAX_VIEWERS = 2000
 MAX_VIEWERS_PER_TOKEN = 200
 
@@ -44,12 +46,15 @@ class Feed:
         if not self._urgent:
             self.cancel()
             self._urgent = True
-            self._due = asyncio.get_running_loop().call_soon(self._refresh)
+            self._refresh_after(URGENT_GAP_S)
 
     def refresh_soon(self) -> None:
         if self._due is None:
-            loop = asyncio.get_running_loop()
-            self._due = loop.call_later(max(0.0, self._built_at + COALESCE_S - loop.time()), self._refresh)
+            self._refresh_after(COALESCE_S)
+
+    def _refresh_after(self, gap_s: float) -> None:
+        loop = asyncio.get_running_loop()
+        self._due = loop.call_later(max(0.0, self._built_at + gap_s - loop.time()), self._refresh)
 
     def cancel(self) -> None:
         if self._due is not None:

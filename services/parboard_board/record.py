@@ -1,5 +1,6 @@
 """What the board reads from Postgres. Every read raises `Unavailable` while Postgres is down."""
 
+from collections.abc import Iterable
 from datetime import UTC, datetime
 from operator import itemgetter
 
@@ -77,21 +78,37 @@ class Record:
         return [_changes.decode(body).alert for body in bodies]
 
     async def incidents(
-        self, district: str, before: datetime | None = None, limit: int = 100
+        self,
+        district: str,
+        before: datetime | None = None,
+        limit: int = 100,
+        *,
+        last_id: str | None = None,
+        skip: Iterable[str] = (),
     ) -> list[RecordedIncident]:
-        """Those opened before `before`, newest first."""
+        """Those opened before `before`, newest first, and those opened at that instant that come after `last_id`."""
         if not _is_storable(district):
             return []
         async with self._database.connection(READ_TIMEOUT_S) as connection:
             rows = await connection.fetch(
                 """SELECT id, district, name, address, kind, number, drill, opened_at, closed_at FROM incidents
-                   WHERE district = $1 AND opened_at < coalesce($2, 'infinity'::timestamptz)
+                   WHERE district = $1 AND opened_at <= coalesce($2, 'infinity'::timestamptz)
+                     AND (opened_at IS DISTINCT FROM $2 OR id > $4) AND id <> ALL($5)
                    ORDER BY opened_at DESC, id LIMIT $3""",
                 district,
                 before,
                 max(0, min(limit, MAX_INCIDENTS)),
+                last_id,
+                list(skip),
             )
         return [RecordedIncident(**dict(row)) for row in rows]
+
+    async def incident_starting(self, district: str, stem: str) -> str | None:
+        """The id of the district's first incident whose id starts with `stem`."""
+        query = "SELECT id FROM incidents WHERE district = $1 AND starts_with(id, $2) ORDER BY id LIMIT 1"
+        async with self._database.connection(READ_TIMEOUT_S) as connection:
+            found: str | None = await connection.fetchval(query, district, stem)
+        return found
 
     async def readings(
         self, log: IncidentLog, pack: str | None = None, after: datetime | None = None, limit: int = MAX_READINGS

@@ -11,7 +11,9 @@ from aiohttp import web
 
 from parboard.messages.fields import Actor, Role
 from parboard.messages.settings import Token
+from parboard.rules.directory import Resources
 from parboard.rules.log import IncidentLog
+from parboard.rules.unit_names import UnitNames
 from parboard_board.backend import Backend
 
 API_PREFIX = "/api/v1"
@@ -44,6 +46,14 @@ class Call:
         return Actor(self.token.name, self.token.role, self.token.district)
 
     @property
+    def resources(self) -> Resources:
+        return self.backend.region.directory.of(self.district)
+
+    @property
+    def unit_names(self) -> UnitNames:
+        return UnitNames(self.backend.region.directory.districts[self.district].policy.unit_aliases)
+
+    @property
     def retired(self) -> bool:
         return self.log.incident.id not in self.backend.region.logs.by_id
 
@@ -72,6 +82,11 @@ class Route:
     @property
     def parameters(self) -> list[str]:
         return re.findall(r"\{(\w+)\}", self.path)
+
+    @property
+    def pattern(self) -> str:
+        """The path for aiohttp, whose own parameters would not match an id with braces in it."""
+        return API_PREFIX + self.path.replace("}", ":[^/]+}")
 
     @property
     def is_websocket(self) -> bool:

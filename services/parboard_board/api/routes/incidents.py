@@ -1,10 +1,10 @@
 """Opening incidents, finding them and watching their boards."""
 
-import secrets
-from datetime import datetime
+from datetime import UTC, datetime
+from typing import Annotated
 
 from aiohttp import web
-from msgspec import Struct
+from msgspec import Meta, Struct
 
 from parboard.messages.alerts import Alert
 from parboard.messages.commands import OpenIncident
@@ -13,6 +13,8 @@ from parboard.messages.fields import Input, Moment, Name
 from parboard.messages.requests import CommandRequest, Refusal
 from parboard.rules.state import Incident
 from parboard_board.api.routing import OPERATORS, READERS, Call, Routes
+from parboard_board.incident_ids import choose_id
+from parboard_board.record import RecordedIncident
 from parboard_board.region import Region
 from parboard_board.view.build import status_of, worst_first
 from parboard_board.view.crews import inside_count
@@ -27,9 +29,13 @@ routes = Routes()
 
 
 class IncidentInput(Input):
-    """Without `on_scene` the clock waits for a check-in."""
+    """Without `on_scene` the clock waits for a check-in.
+
+    The same `number`, or without one the same `id`, gives the same incident again. `id` is not the incident's id.
+    """
 
     name: Name
+    id: Name | None = None
     address: Name | None = None
     kind: Name | None = None
     drill: bool = False
@@ -40,6 +46,19 @@ class IncidentInput(Input):
 
 class NewIncident(Struct):
     id: str
+
+
+class PastQuery(Input):
+    """For the next page, give the last incident's `opened_at` as `before` and its id as `last_id`."""
+
+    before: Moment | None = None
+    last_id: Name | None = None
+    limit: Annotated[int, Meta(ge=1, le=500)] = 100
+
+
+class PastIncidents(Struct):
+    incidents: list[RecordedIncident]
+    more: bool
 
 
 class IncidentSummary(Struct, kw_only=True):
@@ -70,7 +89,11 @@ class IncidentList(Struct, kw_only=True):
 @routes.add("POST", "/districts/{district}/incidents", OPERATORS, status=201)
 async def open_incident(call: Call, body: IncidentInput) -> NewIncident:
     """Open an incident."""
-    incident_id = secrets.token_hex(8)
+    incident_id, opened = await choose_id(
+        call.backend, call.district, number=body.number, key=body.id, drill=body.drill
+    )
+    if opened:
+        return NewIncident(incident_id)
     command = OpenIncident(
         id=f"open-{incident_id}",
         at=body.at,
@@ -97,6 +120,22 @@ async def list_incidents(call: Call) -> IncidentList:
         alerts=worst_first(region.alerts.open_in(call.district, NO_INCIDENT)),
         stale=region.outages(),
     )
+
+
+@routes.add("GET", "/districts/{district}/past-incidents", READERS)
+async def list_past_incidents(call: Call, query: PastQuery) -> PastIncidents:
+    """The district's retired incidents, newest first, from Postgres."""
+    if query.last_id and query.before is None:
+        raise Refusal("invalid_field", "`last_id` needs `before`.", 422)
+    try:
+        before = query.before and query.before.astimezone(UTC)
+    except OverflowError:
+        raise Refusal("invalid_field", "`before` is outside the years 1 to 9999.", 422) from None
+    current = [incident.id for incident in call.backend.region.incidents_in(call.district)]
+    found = await call.backend.record.incidents(
+        call.district, before, query.limit + 1, last_id=query.last_id, skip=current
+    )
+    return PastIncidents(found[: query.limit], more=len(found) > query.limit)
 
 
 @routes.add("GET", "/incidents/{incident}", READERS)

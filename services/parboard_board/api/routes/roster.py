@@ -1,0 +1,198 @@
+"""A district's members and units. Medical notes are written here, and read only through an incident."""
+
+import structlog
+from msgspec import UNSET, Struct, UnsetType, field
+from msgspec.structs import asdict
+
+from parboard.messages.fields import Input, Name, Text
+from parboard.messages.people import Certifications, MemberRole, Passport, UnitKind
+from parboard.messages.requests import Refusal
+from parboard.messages.settings import Roster, RosterMember, RosterUnit
+from parboard.rules.lookup import same
+from parboard_board import riding
+from parboard_board.api.path_text import name_in_path
+from parboard_board.api.routes.riding_list import revise_riding_list
+from parboard_board.api.routing import ADMINS, OFFICERS, READERS, Call, Routes
+
+log = structlog.get_logger()
+
+routes = Routes()
+
+
+class RosterMemberInput(Input):
+    """`unit` is the home unit. `medical_notes` stay as they are if left out, and null removes them."""
+
+    name: Name
+    rank: Name | None = None
+    agency: Name | None = None
+    role: MemberRole = "firefighter"
+    interior: bool = True
+    certifications: Certifications = []
+    unit: Name | None = None
+    medical_notes: Text | UnsetType | None = UNSET
+
+
+class RosterMemberView(Struct, kw_only=True):
+    id: str
+    name: str
+    rank: str | None
+    agency: str | None
+    role: MemberRole
+    interior: bool
+    certifications: list[str]
+    unit: str | None
+
+
+class RosterMemberList(Struct):
+    members: list[RosterMemberView]
+
+
+class RosterUnitInput(Input):
+    """A passport without a `kind` takes the one that the unit's name implies."""
+
+    passport: Passport = field(default_factory=Passport)
+
+
+class RosterPassport(Struct, kw_only=True):
+    kind: UnitKind
+    tank_gal: int | None
+    pump_gpm: int | None
+    aerial_ft: int | None
+
+
+class RosterUnitView(Struct):
+    id: str
+    passport: RosterPassport
+
+
+class RosterUnitList(Struct):
+    units: list[RosterUnitView]
+
+
+class MedicalNotes(Struct):
+    """`medical_notes` is null if the roster has none for this person."""
+
+    member: str
+    name: str
+    medical_notes: str | None
+
+
+@routes.add("GET", "/districts/{district}/members", READERS)
+async def list_members(call: Call) -> RosterMemberList:
+    """The roster, without medical notes."""
+    return RosterMemberList([_member_view(member) for member in call.resources.members.values()])
+
+
+@routes.add("PUT", "/districts/{district}/members/{member_id}", ADMINS)
+async def put_member(call: Call, body: RosterMemberInput) -> RosterMemberView:
+    """Add a member to the roster, or replace their details."""
+    member_id = name_in_path(call, "member_id")
+    details = asdict(body) | {"unit": body.unit and call.unit_names.written(body.unit), "medical_notes": None}
+    member = RosterMember(id=member_id, **details)
+
+    def revised() -> Roster:
+        for rider in (rider for crew in call.resources.riding.values() for rider in crew):
+            if rider.member == member_id and rider.name and not same(rider.name, body.name):
+                raise Refusal("id_taken", f"{rider.name} rides with the id {member_id}. Tag them off first.")
+        earlier = call.resources.members.get(member_id)
+        kept = earlier.medical_notes if earlier else None
+        member.medical_notes = kept if body.medical_notes is UNSET else body.medical_notes
+        return _roster(call, call.resources.members | {member_id: member}, call.resources.units)
+
+    await call.backend.revise(revised)
+    return _member_view(member)
+
+
+@routes.add("DELETE", "/districts/{district}/members/{member_id}", ADMINS, status=204)
+async def remove_member(call: Call) -> None:
+    """Take a member off the roster and the riding list. An incident that has them keeps them."""
+    member_id = name_in_path(call, "member_id")
+
+    def remaining() -> dict[str, RosterMember]:
+        members = dict(call.resources.members)
+        if members.pop(member_id, None) is None:
+            raise Refusal("member_not_found", "The roster has nobody with that `member_id`.", 404)
+        return members
+
+    await call.backend.journal.catch_up()
+    remaining()
+    # In this order, a failure in between leaves no rider without a name, and a retry finishes the job.
+    await revise_riding_list(call, lambda now: riding.without(now.riding, {member_id}))
+    await call.backend.revise(lambda: _roster(call, remaining(), call.resources.units))
+
+
+@routes.add("GET", "/districts/{district}/units", READERS)
+async def list_units(call: Call) -> RosterUnitList:
+    """The district's units, with their passports."""
+    return RosterUnitList([_unit_view(call, unit) for unit in call.resources.units.values()])
+
+
+@routes.add("PUT", "/districts/{district}/units/{unit_id}", ADMINS)
+async def put_unit(call: Call, body: RosterUnitInput) -> RosterUnitView:
+    """Add a unit, or replace the passport of one under any spelling of its name."""
+    unit = RosterUnit(call.unit_names.written(name_in_path(call, "unit_id")), body.passport)
+    await call.backend.revise(
+        lambda: _roster(call, call.resources.members, _units_except(call, unit.id) | {unit.id: unit})
+    )
+    return _unit_view(call, unit)
+
+
+@routes.add("DELETE", "/districts/{district}/units/{unit_id}", ADMINS, status=204)
+async def remove_unit(call: Call) -> None:
+    """Remove a unit's passport. Its members and riders stay."""
+    name = name_in_path(call, "unit_id")
+
+    def revised() -> Roster:
+        units = _units_except(call, name)
+        if len(units) == len(call.resources.units):
+            raise Refusal("unit_not_found", "The district has no unit with that `unit_id`.", 404)
+        return _roster(call, call.resources.members, units)
+
+    await call.backend.revise(revised)
+
+
+@routes.add("GET", "/incidents/{incident}/members/{member_id}/medical-notes", OFFICERS)
+async def get_medical_notes(call: Call) -> MedicalNotes:
+    """The medical notes of someone on an open incident. Each look is logged."""
+    incident = call.log.incident
+    member = incident.members.get(name_in_path(call, "member_id"))
+    if member is None:
+        raise Refusal("member_not_found", "The incident has nobody with that `member_id`.", 404)
+    if incident.closed_at:
+        raise Refusal("incident_closed", f"{incident.name} is closed, so it shows no medical notes.")
+    listed = call.resources.members.get(member.id)
+    # Badge numbers repeat between agencies, and someone else's allergies are worse than none.
+    notes = listed.medical_notes if listed and same(listed.name, member.person.name) else None
+    log.info(
+        "medical_notes_read",
+        district=call.district,
+        incident=incident.id,
+        member=member.id,
+        by=call.token.name,
+        role=call.token.role,
+        token_id=call.token.id,
+    )
+    return MedicalNotes(member.id, member.person.name, notes)
+
+
+def _roster(call: Call, members: dict[str, RosterMember], units: dict[str, RosterUnit]) -> Roster:
+    return Roster(
+        district=call.district, members=list(members.values()), units=list(units.values()), changed_by=call.token.name
+    )
+
+
+def _units_except(call: Call, name: str) -> dict[str, RosterUnit]:
+    names = call.unit_names
+    key = names.key(name)
+    return {unit.id: unit for unit in call.resources.units.values() if names.key(unit.id) != key}
+
+
+def _member_view(member: RosterMember) -> RosterMemberView:
+    return RosterMemberView(**{name: getattr(member, name) for name in RosterMemberView.__struct_fields__})
+
+
+def _unit_view(call: Call, unit: RosterUnit) -> RosterUnitView:
+    passport = RosterPassport(**asdict(unit.passport))
+    if passport.kind == "other":
+        passport.kind = call.unit_names.kind(unit.id)
+    return RosterUnitView(unit.id, passport)
