@@ -87,7 +87,8 @@ async def list_members(call: Call) -> RosterMemberList:
 async def put_member(call: Call, body: RosterMemberInput) -> RosterMemberView:
     """Add a member to the roster, or replace their details."""
     member_id = name_in_path(call, "member_id")
-    details = asdict(body) | {"unit": body.unit and call.unit_names.written(body.unit), "medical_notes": None}
+    details = asdict(body)
+    details.update(unit=body.unit and call.unit_names.written(body.unit), medical_notes=None)
     member = RosterMember(id=member_id, **details)
 
     def revised() -> Roster:
