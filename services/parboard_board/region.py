@@ -1,5 +1,6 @@
 """Everything that the board service knows, built from the journal, air status and heartbeats."""
 
+import time
 from datetime import datetime
 
 from parboard.messages.entry import NO_INCIDENT, Entry
@@ -12,8 +13,9 @@ from parboard.rules.state import Incident
 from parboard.runtime import clock
 from parboard.runtime.bus import Bus
 from parboard.runtime.presence import Presence
-from parboard_board.air_watch import AirWatch
+from parboard_board.air_watch import LIVE_FOR_S, AirWatch
 from parboard_board.alert_book import AlertBook
+from parboard_board.shift import check_missed
 from parboard_board.view.build import build_board
 from parboard_board.view.shape import Board, Stale
 
@@ -31,6 +33,7 @@ class Region:
         self.alerts = AlertBook()
         self.air = AirWatch()
         self.presence = Presence()
+        self._district_air: dict[str, tuple[float, AirStatus]] = {}
         self._bus = bus
         self._stale_since: dict[str, datetime] = {}
 
@@ -46,6 +49,13 @@ class Region:
     def hear_air(self, status: AirStatus) -> None:
         if status.incident in self.logs.by_id:
             self.air.hear(status)
+        elif status.incident == NO_INCIDENT:
+            self._district_air[status.district] = (time.monotonic(), status)
+
+    def district_air(self, district: str) -> AirStatus | None:
+        """All of a district's stations, and its packs that are on no incident. None unless it is live."""
+        heard_s, status = self._district_air.get(district, (0.0, None))
+        return status if time.monotonic() - heard_s <= LIVE_FOR_S else None
 
     def outages(self) -> list[Stale]:
         """Without NATS no service can be heard, so it alone is named."""
@@ -75,6 +85,8 @@ class Region:
             alerts += self.alerts.open_in(incident.district, NO_INCIDENT)
         if not incident.closed_at:
             others = [log.incident for log in self.logs.open_in(incident.district) if log.incident.id != incident.id]
+        settings = self.directory.of(incident.district).stations
+        unchecked = [s for s in incident.stations if district and check_missed(district, settings.get(s), clock.now())]
         return build_board(
             incident,
             now=clock.now(),
@@ -83,6 +95,7 @@ class Region:
             alerts=alerts,
             stale=stale,
             others=others,
+            unchecked_stations=unchecked,
             pressure_unit=district.pressure_unit if district else "psi",
         )
 

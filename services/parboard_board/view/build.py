@@ -1,6 +1,6 @@
 """Merges an incident, its air and its alerts into the board. Pure: everything that it needs is passed in."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import datetime
 from typing import get_args
 
@@ -25,6 +25,7 @@ def build_board(
     stale: list[shape.Stale],
     others: list[Incident],
     pressure_unit: PressureUnit,
+    unchecked_stations: Collection[str] = (),
 ) -> shape.Board:
     air = air or AirStatus(district=incident.district, incident=incident.id, incident_seq=0)
     heard = {status.station: status for status in air.stations}
@@ -104,7 +105,7 @@ def build_board(
             shape.EntryPointView(id=name, officer=incident.roles.get(("entry_control", name)), drop_off=drop_off)
             for name, drop_off in incident.entry_points.items()
         ],
-        stations=[_station(name, heard.get(name), air_stale) for name in incident.stations],
+        stations=[_station(name, heard.get(name), air_stale, name in unchecked_stations) for name in incident.stations],
         stand_ins=[
             shape.StandInView(
                 id=stand_in.id,
@@ -191,8 +192,13 @@ def _division(name: str, post: Post) -> shape.DivisionView:
     )
 
 
-def _station(name: str, status: StationStatus | None, stale: bool) -> shape.StationView:
+def _station(name: str, status: StationStatus | None, stale: bool, check_missed: bool) -> shape.StationView:
     status = status or StationStatus(name, linked=False, packs=0, heard_at=None)
     return shape.StationView(
-        station=name, linked=status.linked and not stale, packs=status.packs, heard_at=status.heard_at, stale=stale
+        station=name,
+        linked=status.linked and not stale,
+        packs=status.packs,
+        heard_at=status.heard_at,
+        stale=stale,
+        check_missed=check_missed,
     )

@@ -37,6 +37,7 @@ class StationView(Struct, kw_only=True):
     packs: int
     heard_at: datetime | None
     stale: bool
+    check_missed: bool
 
 
 class MissingView(Struct, kw_only=True):

@@ -3,15 +3,17 @@
 import hashlib
 import secrets
 from datetime import datetime
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
-from msgspec import Meta, field
+from msgspec import field
 
 from parboard.messages.alerts import AlertKind, Severity
 from parboard.messages.entry import Entry
 from parboard.messages.fields import CylinderName, Input, Name, Psi, Role, Text
 from parboard.messages.people import Passport, Person
 from parboard.messages.policy import Policy
+
+MAX_REGISTERED_PACKS = 20_000
 
 PressureUnit = Literal["psi", "bar"]
 WebhookFormat = Literal["json", "alertmanager", "slack"]
@@ -129,7 +131,7 @@ class RegisteredPack(Input):
 class PackRegistry(Setting, tag="pack_registry/1", kw_only=True):
     KIND: ClassVar[str] = "pack_registry"
 
-    packs: Annotated[list[RegisteredPack], Meta(max_length=20_000)] = []
+    packs: list[RegisteredPack] = []
 
 
 SETTINGS: tuple[type[Setting], ...] = (District, Token, Webhook, Station, Roster, RidingList, PackRegistry)
