@@ -29,6 +29,10 @@ class Refused(Failure):
         self.status = status
 
 
+def _shown(pressure_psi: float | None) -> str:
+    return "pack off" if pressure_psi is None else f"{pressure_psi:.0f} psi"
+
+
 class Replay:
     def __init__(self, connection: Connection, station: str, district: str | None) -> None:
         self._connection = connection
@@ -52,13 +56,12 @@ class Replay:
                     await self._send(token, [])
                 await asyncio.sleep(max(0, wait_s))
                 at = min(origin + timedelta(seconds=(seconds - first_s) / min(speed, 1)), datetime.now(UTC))
-                await self._send(
-                    token, [{"pack": pack, "at": at.isoformat(), "pressure_psi": pressure_psi, "alarms": []}]
-                )
+                state = {"off": True} if pressure_psi is None else {"pressure_psi": pressure_psi}
+                await self._send(token, [{"pack": pack, "at": at.isoformat(), "alarms": [], **state}])
                 if time.monotonic() - shown >= PROGRESS_S:
                     shown = time.monotonic()
-                    typer.echo(f"{seconds:g} s: {pressure_psi:.0f} psi")
-        typer.echo(f"Sent {len(samples)} readings from pack {pack}, ending at {samples[-1].pressure_psi:.0f} psi.")
+                    typer.echo(f"{seconds:g} s: {_shown(pressure_psi)}")
+        typer.echo(f"Sent {len(samples)} readings from pack {pack}, ending at {_shown(samples[-1].pressure_psi)}.")
 
     @contextlib.asynccontextmanager
     async def _station_token(self) -> AsyncIterator[str]:

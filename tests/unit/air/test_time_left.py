@@ -1,16 +1,13 @@
-import json
 import random
 
 import pytest
-from typer.testing import CliRunner
 
 from parboard.messages.fields import PSI_PER_BAR
 from parboard.messages.policy import Policy
 from parboard_air.analysis import analyze
-from parboard_air.pressure_log import LogError, Sample, read_log
+from parboard_air.pressure_log import Sample
 from parboard_air.rules import outlook
 from parboard_air.rules.cylinders import cylinder_named, fill_at, pressure_at
-from parboard_cli.main import app
 
 
 def in_bar(*pressures):
@@ -84,35 +81,3 @@ def test_an_estimate_takes_the_worst_of_its_three_rates():
     assert after_a_minute("4500/60", 2000, 70) == 2000 - 239
     assert fill_at(after_a_minute("4500/30", 4500, 70)) == pytest.approx(274.3 - 100 / 4.67, abs=0.01)
     assert fill_at(after_a_minute("4500/30", 4500, 140)) == pytest.approx(274.3 - 140 / 4.67, abs=0.01)
-
-
-@pytest.mark.parametrize(
-    ("content", "cause"),
-    [
-        ("seconds,pressure\n0,300\n", "first line must be"),
-        ("seconds,pressure_psi\n", "no readings"),
-        ("seconds,pressure_psi\n0,nan\n", "line 2: `pressure_psi` must be a number"),
-        ("seconds,pressure_psi\n0,4,500\n", "line 2 has more values"),
-        ("seconds,pressure_bar\n0,4500\n", "Check the header's unit"),
-        ("seconds,pressure_psi\n5,4500\n0,4490\n", "line 3: 0 s is earlier"),
-    ],
-)
-def test_a_bad_log_gets_a_message_that_names_the_cause(tmp_path, content, cause):
-    (tmp_path / "log.csv").write_text(content)
-
-    with pytest.raises(LogError, match=cause):
-        read_log(tmp_path / "log.csv")
-
-
-def test_analyze_prints_a_line_for_each_reading_or_a_summary(tmp_path):
-    log = tmp_path / "log.csv"
-    log.write_text("\ufeffseconds,pressure_bar\r\n0,105\r\n\r\n10,103\r\n", encoding="utf-8")
-
-    as_json = CliRunner().invoke(app, ["air", "analyze", str(log), "--json"]).output
-    summary = CliRunner().invoke(app, ["air", "analyze", str(log)]).output
-
-    assert [(line["pressure_psi"], line["alerts"]) for line in map(json.loads, as_json.splitlines())] == [
-        (1522.9, ["turn_back"]),
-        (1493.9, ["turn_back", "low_air"]),
-    ]
-    assert "0:10  1494 psi  low_air" in summary

@@ -1,0 +1,38 @@
+"""A workbook's sheets as rows of text."""
+
+import io
+import zipfile
+from collections.abc import Iterator
+
+from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
+
+from parboard.tables.cells import NumberCell, Row, TableError
+
+MAX_UNPACKED_BYTES = 128 << 20
+MAX_CELLS = 5_000_000
+
+
+def sheets(content: bytes) -> Iterator[tuple[str, list[Row]]]:
+    try:
+        if content.startswith(b"PK"):
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
+                    raise TableError(f"the workbook unpacks to over the limit of {MAX_UNPACKED_BYTES >> 20} MiB.")
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        for about in book.sheets_metadata:
+            if about.visible != SheetVisibleEnum.Visible:
+                continue
+            sheet = book.get_sheet_by_name(about.name)
+            last_row, last_column = sheet.end or (0, 0)
+            if (last_row + 1) * (last_column + 1) > MAX_CELLS:
+                raise TableError(f"sheet {about.name!r} is over the limit of {MAX_CELLS:,} cells.")
+            rows = sheet.to_python(skip_empty_area=False)
+            yield about.name, [Row(number, [_text(value) for value in row]) for number, row in enumerate(rows, 1)]
+    except (CalamineError, zipfile.BadZipFile) as error:
+        raise TableError(f"the workbook cannot be opened ({error}). Save it again, with no password.") from None
+
+
+def _text(value: object) -> str:
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return NumberCell(f"{value:.15g}")
+    return str(value).strip()
