@@ -15,7 +15,9 @@ from parboard_air.log_times import elapsed_seconds
 MAX_SECONDS = 1e10
 # Closer than this, plain numbers are in some larger unit, such as a spreadsheet's days.
 _MIN_SPACING_S = 0.05
-_MISSING = {"", "-", "--", "na", "n/a", "#n/a", "null"}
+_MISSING = {"", "-", "--", "na", "n/a", "#n/a", "null", "nan"}
+# A comment, a code fence or a total. A spreadsheet's #DIV/0! is none of these, and must not pass unnoticed.
+_REMARK = re.compile(r"#(?![A-Z/0]+[!?]$|N/A$|#+$|\d+$)|```|(?i:total|sum|average):?$")
 _WITH_UNIT = re.compile(r"(.*\d)\s*(psi|bar|kpa|mpa)g?", re.IGNORECASE)
 
 _Cells = list[tuple[int, str]]
@@ -49,10 +51,11 @@ def read_log(path: Path, unit: str | None = None, decimal: DecimalMark | None = 
 
 
 def _log(table: Table, unit: str | None, decimal: DecimalMark | None) -> Log:
+    table = _with_units_row(table)
     columns = find_columns(table.header.cells, unit)
     rows, skipped = [], []
     for row in table.rows:
-        if row.cells[0].startswith("#") and not row.cells[0][1:].isdigit():
+        if _REMARK.match(row.cells[0]):
             continue
         if row.cell(columns.pressure).lower() in _MISSING and not _is_off(row, columns):
             skipped.append(row.number)
@@ -89,6 +92,15 @@ def _log(table: Table, unit: str | None, decimal: DecimalMark | None) -> Log:
             raise TableError(f"row {at_row}: {cell} is earlier than the row before. Sort the log by time.")
         samples.append(Sample(seconds, psi_at.get(at_row)))
     return Log(samples, skipped)
+
+
+def _with_units_row(table: Table) -> Table:
+    """Data loggers put the units in a row of their own, under the names."""
+    under = table.rows[0] if table.rows else Row(0, [])
+    if re.search(r"\d", "".join(under.cells)) or not any(map(unit_in, under.cells)):
+        return table
+    names = [f"{name} {under.cell(column)}".strip() for column, name in enumerate(table.header.cells)]
+    return table._replace(header=Row(table.header.number, names), rows=table.rows[1:]) if is_header(names) else table
 
 
 def _is_off(row: Row, columns: Columns) -> bool:

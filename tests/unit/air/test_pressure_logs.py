@@ -36,6 +36,7 @@ def in_bar(pressures):
         "Date,Time,psi,Time left\n01/02/2026,11:59:55 PM,4500,9\n01/03/2026,12:00:05 AM,4351,8\n",
         "timestamp|psi\n2026-11-01T01:59:55-04:00|4500\n2026-11-01T01:00:05-05:00|4351\n",
         "Elapsed (mm:ss),Pressure (kPa)\n0:00,31026.4\n0:10,29999.1\n",
+        "time,pressure\ns,psi\n# a remark\n0,4500\n5,NaN\n10,4351\nTotal,8851\n",
         "time_ms;bar\n0;310,264\n10000;299,991\n",
     ],
 )
@@ -49,8 +50,9 @@ def test_a_log_reads_the_same_however_it_is_written(saved, text):
         ("0,300\n", "must name a time and a pressure"),
         ("seconds,pressure\n0,300\n", "has no unit"),
         ("seconds,psi\n0,300 bar\n", "the header says psi but row 2 says bar"),
+        ("seconds,psi\n#DIV/0!,4500\n5,4490\n", "row 2: the time must be a number"),
         ("seconds,pressure_psi\n", "no readings"),
-        ("seconds,pressure_psi\n0,nan\n", "row 2: the pressure must be a number"),
+        ("seconds,pressure_psi\n0,inf\n", "row 2: the pressure must be a number"),
         ("seconds,pressure_psi\n0,4,500\n", "row 2 has more values"),
         ("seconds;pressure_psi\n0;4.500\n", "row 2: '4.500' is ambiguous"),
         ("seconds,pressure_bar\n0,4500\n", "Check the header's unit"),
