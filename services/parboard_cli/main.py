@@ -3,6 +3,7 @@
 import typer
 
 from parboard_cli import air, policy
+from parboard_cli.bridge import bridge
 from parboard_cli.serve import serve
 from parboard_cli.simulate import simulate
 from parboard_cli.status import status
@@ -19,5 +20,6 @@ app.command()(up)
 app.command()(status)
 app.command()(serve)
 app.command()(simulate)
+app.command()(bridge)
 app.add_typer(air.app, name="air")
 app.add_typer(policy.app, name="policy")

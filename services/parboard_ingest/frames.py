@@ -49,6 +49,7 @@ class Rejection(Struct):
 
 _frames = msgspec.json.Decoder(SentFrame)
 _readings = msgspec.json.Decoder(SentReading)
+_ids: msgspec.json.Decoder[str] = msgspec.json.Decoder(Name)
 _objects = msgspec.json.Decoder(dict[str, Raw])
 _fields = {name: msgspec.json.Decoder(kind) for name, kind in get_type_hints(SentReading, include_extras=True).items()}
 _UNREADABLE = (msgspec.DecodeError, UnicodeError, RecursionError)
@@ -57,7 +58,10 @@ _STRING_OR_NON_NUMBER = re.compile(rb'"(?:[^"\\]++|\\.)*+"?|(-?(?:nan|inf(?:init
 
 def read_frame(body: bytes, district: str, station: str, received_at: float) -> tuple[Frame, int, list[Rejection]]:
     """Returns the frame to store, how many readings had no fault, and the faults of the others."""
-    sent = _envelope(body)
+    return check_frame(read_envelope(body), district, station, received_at)
+
+
+def check_frame(sent: SentFrame, district: str, station: str, received_at: float) -> tuple[Frame, int, list[Rejection]]:
     if len(sent.readings) > MAX_READINGS:
         raise Refusal("too_many_readings", f"`readings` holds {len(sent.readings)}; the limit is {MAX_READINGS}.", 413)
     readings, rejected = [], []
@@ -78,16 +82,31 @@ def read_frame(body: bytes, district: str, station: str, received_at: float) -> 
     return Frame(identity, district, station, received_at, readings), len(sent.readings) - len(rejected), rejected
 
 
-def _envelope(body: bytes) -> SentFrame:
+def stated_id(body: bytes) -> str | None:
+    """The id of a frame that was refused, if it can be read."""
+    try:
+        try:
+            fields = _objects.decode(body)
+        except msgspec.DecodeError:
+            fields = _objects.decode(_quote_non_numbers(body))
+        return _ids.decode(fields.get("id", b""))
+    except _UNREADABLE:
+        return None
+
+
+def _quote_non_numbers(body: bytes) -> bytes:
+    return _STRING_OR_NON_NUMBER.sub(lambda found: b'"%b"' % found[1] if found[1] else found[0], body)
+
+
+def read_envelope(body: bytes) -> SentFrame:
     try:
         return decode_json(body, _frames)
     except Refusal as refusal:
         if refusal.code != "malformed_json":
             raise
         # Many programs write a dead sensor as a bare NaN. That is not JSON, but it must not cost the frame's alarms.
-        quoted = _STRING_OR_NON_NUMBER.sub(lambda found: b'"%b"' % found[1] if found[1] else found[0], body)
         try:
-            return decode_json(quoted, _frames)
+            return decode_json(_quote_non_numbers(body), _frames)
         except Refusal:
             raise refusal from None
 

@@ -1,5 +1,11 @@
 """What happens to a frame, whatever carried it: who sent it, storing it, and the answer."""
 
+import asyncio
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import msgspec
 from prometheus_client import Counter, Histogram
 
@@ -7,21 +13,23 @@ from parboard.messages.entry import NO_DISTRICT, Entry
 from parboard.messages.journal import Order, Orders
 from parboard.messages.requests import Refusal, Unavailable
 from parboard.messages.settings import Token
-from parboard.messages.telemetry import telemetry_subject
+from parboard.messages.telemetry import Frame, telemetry_subject
 from parboard.rules.directory import Directory
 from parboard.runtime import clock
 from parboard.runtime.bus import Bus
 from parboard.runtime.follower import Stored
 from parboard.runtime.journal import Journal
-from parboard_ingest.frames import Rejection, read_frame
+from parboard_ingest.admission import Backlog, RateLimit, urgency
+from parboard_ingest.frames import Rejection, check_frame, read_envelope
 
 MAX_FRAMES_IN_HAND = 2000
+MAX_ALARMS_IN_HAND = 10_000
 
 FRAMES = Counter("parboard_ingest_frames", "Frames from known stations, by what became of them.", ["outcome"])
 READINGS = Counter("parboard_ingest_readings", "Readings in stored frames.", ["outcome"])
 STORE_SECONDS = Histogram(
     "parboard_ingest_store_seconds",
-    "From a frame's arrival until it is on disk.",
+    "From a live frame's arrival until it is on disk.",
     buckets=(0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 2),
 )
 _STORED, _DUPLICATE, _REFUSED = (FRAMES.labels(outcome) for outcome in ("stored", "duplicate", "refused"))
@@ -42,12 +50,25 @@ class Stations:
     def __init__(self) -> None:
         self.directory = Directory()
         self._orders: dict[str, Orders] = {}
+        self._watchers: dict[str, set[asyncio.Event]] = defaultdict(set)
 
     def apply(self, entry: Entry, _: Stored) -> None:
         if isinstance(entry, Orders):
             self._orders[entry.district] = entry
         else:
             self.directory.apply(entry)
+        for changed in self._watchers.get(entry.district, ()):
+            changed.set()
+
+    @contextmanager
+    def watch(self, district: str) -> Iterator[asyncio.Event]:
+        """The event is set whenever the district's tokens or orders change."""
+        changed = asyncio.Event()
+        self._watchers[district].add(changed)
+        try:
+            yield changed
+        finally:
+            self._watchers[district].discard(changed)
 
     def orders_for(self, station: Token) -> list[Order]:
         orders = self._orders.get(station.district)
@@ -60,6 +81,8 @@ class Intake:
         self._journal = journal
         self._stations = stations
         self._in_hand = 0
+        self._rate_limit = RateLimit()
+        self._backlog = Backlog()
 
     async def authenticate(self, secret: str | None) -> Token:
         if not secret:
@@ -75,25 +98,38 @@ class Intake:
             raise Refusal("forbidden", f"Frames need a district's station token; this has the role {token.role}.", 403)
         return token
 
-    async def take(self, station: Token, body: bytes, received_at: float) -> Answer:
-        """Returns only once the frame is on disk."""
-        self._in_hand += 1
+    async def take(self, station: Token, body: bytes, received_at: float) -> tuple[str, Answer]:
+        """Returns the station's id for the frame and the answer, only once the frame is on disk."""
         try:
-            if self._in_hand > MAX_FRAMES_IN_HAND:
-                raise Unavailable("Too many frames are waiting to be stored. Try again.")
-            frame, accepted, rejected = read_frame(body, station.district, station.name, received_at)
-            subject, payload = telemetry_subject(station.district), msgspec.msgpack.encode(frame)
-            stored = await self._bus.store(subject, payload, {"Nats-Msg-Id": frame.id})
+            sent = read_envelope(body)
+            frame, accepted, rejected = check_frame(sent, station.district, station.name, received_at)
+            kind = urgency(frame)
+            if kind == "backlog":
+                async with self._backlog.turn(frame):
+                    new = await self._store(frame, MAX_FRAMES_IN_HAND)
+            else:
+                if kind == "live":
+                    self._rate_limit.spend(frame, time.monotonic())
+                new = await self._store(frame, MAX_FRAMES_IN_HAND if kind == "live" else MAX_ALARMS_IN_HAND)
+                STORE_SECONDS.observe(clock.now().timestamp() - received_at)
         except Refusal:
             _REFUSED.inc()
             raise
-        finally:
-            self._in_hand -= 1
-        STORE_SECONDS.observe(clock.now().timestamp() - received_at)
-        if stored.duplicate:
-            _DUPLICATE.inc()
-        else:
+        if new:
             _STORED.inc()
             _ACCEPTED.inc(accepted)
             _REJECTED.inc(len(rejected))
-        return Answer(accepted, rejected, self._stations.orders_for(station))
+        else:
+            _DUPLICATE.inc()
+        return sent.id, Answer(accepted, rejected, self._stations.orders_for(station))
+
+    async def _store(self, frame: Frame, max_in_hand: int) -> bool:
+        """False for a repeat of a frame that is already stored."""
+        if self._in_hand >= max_in_hand:
+            raise Unavailable("Too many frames are waiting to be stored. Try again.")
+        self._in_hand += 1
+        try:
+            subject, payload = telemetry_subject(frame.district), msgspec.msgpack.encode(frame)
+            return not (await self._bus.store(subject, payload, {"Nats-Msg-Id": frame.id})).duplicate
+        finally:
+            self._in_hand -= 1

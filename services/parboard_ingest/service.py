@@ -7,6 +7,7 @@ from parboard.runtime.http import bearer_token, json_response, problems, read_bo
 from parboard.runtime.service import Service
 from parboard_ingest.frames import MAX_FRAME_BYTES
 from parboard_ingest.intake import Intake, Stations
+from parboard_ingest.stream import Stream
 
 DEFAULT_PORT = 8081
 
@@ -19,11 +20,18 @@ async def run(service: Service) -> None:
         # Taken first, so that a slow upload does not make its readings look newer than they are.
         received_at = clock.now().timestamp()
         station = await intake.authenticate(bearer_token(request))
-        return json_response(await intake.take(station, await read_body(request, MAX_FRAME_BYTES), received_at))
+        _, answer = await intake.take(station, await read_body(request, MAX_FRAME_BYTES), received_at)
+        return json_response(answer)
+
+    async def stream(request: web.Request) -> web.WebSocketResponse:
+        secret = bearer_token(request) or ""
+        return await Stream(intake, stations, await intake.authenticate(secret), secret).serve(request)
 
     async def healthz(_: web.Request) -> web.Response:
         return web.Response(text="alive\n")
 
     app = web.Application(middlewares=[problems])
-    app.add_routes([web.post("/ingest/v1/frames", post_frame), web.get("/healthz", healthz)])
+    app.add_routes(
+        [web.post("/ingest/v1/frames", post_frame), web.get("/ingest/v1/stream", stream), web.get("/healthz", healthz)]
+    )
     await service.serve_http(app, DEFAULT_PORT)
