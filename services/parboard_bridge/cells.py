@@ -3,6 +3,7 @@
 import csv
 import json
 import re
+import unicodedata
 
 from parboard_bridge.column_map import BridgeError, ColumnMap
 
@@ -13,10 +14,10 @@ Cells = dict[str, str]
 
 
 def plain(name: str) -> str:
-    return " ".join(name.split()).casefold()
+    return " ".join(unicodedata.normalize("NFKC", name).split()).casefold()
 
 
-def json_cells(text: str, faults: list[str]) -> Cells:
+def json_cells(text: str, columns: ColumnMap, faults: list[str]) -> Cells:
     try:
         record = json.loads(text, parse_float=str, parse_int=str, parse_constant=str)
         if isinstance(record, dict):
@@ -24,11 +25,13 @@ def json_cells(text: str, faults: list[str]) -> Cells:
     except (ValueError, RecursionError):
         pass
     faults.append("it is not a JSON object")
-    return {plain(name): "".join(value).replace('"', "") for name, *value in _PAIR.findall(text)}
+    found = {plain(name): "".join(value).replace('"', "") for name, *value in _PAIR.findall(text)}
+    # Nesting is lost in a broken line, so a nested field is known by its last name.
+    return {name: found[last] for name in map(plain, columns.columns) if (last := name.split(".")[-1]) in found} | found
 
 
 def _flattened(record: dict[str, object], prefix: str) -> Cells:
-    cells = {}
+    cells: Cells = {}
     for name, value in record.items():
         if isinstance(value, dict):
             cells |= _flattened(value, f"{prefix}{name}.")

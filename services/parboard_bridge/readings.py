@@ -14,6 +14,7 @@ from parboard_bridge.source import Line
 MAX_AHEAD_S = 5
 MAX_PACK_CHARS = 120
 MAX_SOUNDING_PACKS = 10_000
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _YES = {"1", "1.0", "true", "yes", "y", "on", "x"}
 _NO = {"", "0", "0.0", "false", "no", "n", "off"}
 
@@ -30,10 +31,11 @@ class Reader:
         self._sounding: dict[str, set[str]] = {}
 
     def read(self, line: Line, now: datetime) -> Reading | None:
-        if not (text := line.text.strip(" \ufeff\x1a")).strip():
+        if not (text := _COLOUR.sub("", line.text).strip(" \ufeff\x1a")).strip():
             return None
         faults = [] if line.whole else ["it is unfinished or too long"]
-        cells = json_cells(text, faults) if self._map.format == "jsonl" else self._table.cells(text, line.whole, faults)
+        is_csv = self._map.format == "csv"
+        cells = self._table.cells(text, line.whole, faults) if is_csv else json_cells(text, self._map, faults)
         if line.forwarded:
             return None
         reading = None if cells is None else self._reading(cells, text, now, faults)

@@ -3,17 +3,22 @@
 import asyncio
 import json
 import sys
+import time
 from asyncio.subprocess import PIPE
 from contextlib import asynccontextmanager
 from datetime import UTC, datetime
+from types import SimpleNamespace
 
 import aiohttp
 import msgspec
+import pytest
 from aiohttp import web
 from aiohttp.test_utils import TestServer
 
 from parboard.messages.journal import Order, Orders
+from parboard.messages.requests import Refusal
 from parboard.runtime.bus import Bus
+from parboard_ingest.intake import Intake, Stations
 from tests.support.api import until
 from tests.support.station import new_station, reading
 
@@ -72,18 +77,13 @@ async def test_a_socket_outlives_problems_gets_orders_and_ends_with_its_token(st
         async with stream(stack, station) as second:
             assert await second.receive_json() == {"orders": [ORDER]}
 
-        tokens = await stack_tokens(district)
+        tokens = (await district.api.get(f"{district.path}/tokens"))["tokens"]
         await district.api.delete(
             f"{district.path}/tokens/{next(t['id'] for t in tokens if t['name'] == station.name)}"
         )
         while "orders" in (said := await socket.receive_json()):
             pass
         assert said["status"] == 401 and (await socket.receive()).data == 1008
-
-
-async def stack_tokens(district):
-    listed = await district.api.get(f"{district.path}/tokens")
-    return listed if isinstance(listed, list) else next(iter(listed.values()))
 
 
 async def test_an_alarm_overtakes_a_backlog_on_the_same_socket(stack, district):
@@ -93,6 +93,21 @@ async def test_an_alarm_overtakes_a_backlog_on_the_same_socket(stack, district):
             await socket.send_json(each)
         answers = [await socket.receive_json() for _ in range(5)]
     assert answers[-1]["id"] == "old-3" and sum(each["accepted"] for each in answers) == 10_001
+
+
+async def test_the_rate_limit_lets_a_fresh_alarm_through(stack, district):
+    bus, station = Bus(), SimpleNamespace(district=district.id, name="base")
+    await bus.connect(stack.nats_url, "test")
+    intake = Intake(bus, None, Stations())
+    intake._rate_limit._buckets[district.id, "base"] = -1e9, time.monotonic()
+
+    with pytest.raises(Refusal) as refused:
+        await intake.take(station, json.dumps(frame("a", reading("P1", 4000))).encode(), time.time())
+    _, answer = await intake.take(
+        station, json.dumps(frame("b", reading("P1", 4000, ["thermal"]))).encode(), time.time()
+    )
+    await bus.client.close()
+    assert (refused.value.status, answer.accepted) == (429, 1)
 
 
 async def test_the_bridge_forwards_an_alarm_on_a_bad_line(stack, district, tmp_path):

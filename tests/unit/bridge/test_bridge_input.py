@@ -83,3 +83,9 @@ def test_a_full_spool_keeps_alarms_and_frame_ids_over_a_restart(tmp_path):
     assert spool.next(NOW.timestamp(), live=False) == oldest and b"thermal" in oldest[1]
     assert said and spool.waiting_bytes <= 500 and spool.next(NOW.timestamp(), live=True)
     spool.close()
+
+
+def test_a_broken_coloured_line_keeps_a_nested_alarm():
+    content = b'\x1b[31m{"pack": "P1", "state": {"pass": true, "p\n'
+    readings, _ = read(content, format="jsonl", alarms={"flags": {"pass_manual": "state.pass"}})
+    assert readings == [{"pack": "P1", "at": NOW, "alarms": ["pass_manual"]}]
