@@ -1,7 +1,7 @@
 """Wires the air service: one watch for each district, fed from the journal."""
 
 from parboard.messages.entry import NO_DISTRICT, Entry
-from parboard.messages.journal import AirConditions, Commit, Retired
+from parboard.messages.journal import AirConditions, Commit, Orders, Retired
 from parboard.messages.settings import District, PackRegistry, Station
 from parboard.rules.directory import Directory
 from parboard.rules.log import Logs
@@ -40,6 +40,8 @@ async def run(service: Service) -> None:
                     watch.follow(log.incident, stored.at)
             case AirConditions():
                 watch.published.apply(entry)
+            case Orders():
+                watch.courier.stored = entry
             case Retired():
                 logs.apply(entry)
                 watch.published.forget(entry.incident)
@@ -48,7 +50,9 @@ async def run(service: Service) -> None:
                 directory.apply(entry)
                 watch.reconsider()
 
-    journal = await service.follow_journal((District, Station, PackRegistry, Commit, AirConditions, Retired), apply)
+    journal = await service.follow_journal(
+        (District, Station, PackRegistry, Commit, AirConditions, Orders, Retired), apply
+    )
     for watch in watches.values():
         service.spawn(watch.run(journal))
     metrics.PACKS.set_function(pack_count)

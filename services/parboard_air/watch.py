@@ -22,6 +22,7 @@ from parboard.runtime.bus import TELEMETRY, Bus
 from parboard.runtime.follower import Follower, Stored
 from parboard.runtime.journal import Journal
 from parboard_air import checkpoints, metrics
+from parboard_air.courier import Courier
 from parboard_air.published import Published
 from parboard_air.rules.district import DistrictAir
 from parboard_air.rules.status import status_of
@@ -43,6 +44,7 @@ class Watch:
     def __init__(self, district: str, directory: Directory, bus: Bus, status_gap_s: Callable[[], float]) -> None:
         self.air = DistrictAir(district, directory, self._pack_failed)
         self.published = Published()
+        self.courier = Courier(self.air, directory, bus)
         self.caught_up = asyncio.Event()
         self.follower = Follower(bus, TELEMETRY, telemetry_subject(district), self._on_frame)
         self._bus = bus
@@ -72,9 +74,12 @@ class Watch:
             self.reconsider()
             for work in (self._publish_when_asked, self._tick, self._send_status, self._save):
                 tasks.create_task(work())
+            tasks.create_task(self.courier.send_orders(journal))
+            tasks.create_task(self.courier.send_entries(journal))
 
     def follow(self, incident: Incident, recorded_at: float) -> None:
         self.air.follow(incident, recorded_at)
+        self.courier.incident_changed.set()
         self._status_sent_at.pop(incident.id, None)
         self._changed(recorded_at)
 

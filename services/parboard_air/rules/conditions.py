@@ -15,6 +15,7 @@ _WHAT_AND_ACTION: dict[AlertKind, tuple[str, str]] = {
     "air_critical": ("air critical", "Get them out now, and ready the {rescue_team}."),
     "low_air": ("low air", "Order the crew out."),
     "turn_back": ("air at the turn-back point", "Tell the crew to start out."),
+    "freelancing": ("breathing down a pack while shown outside", "Call them for their location."),
     "low_battery": ("pack battery low", "Change it before their next entry."),
     "link_lost": ("pack link lost", "Call them for their location and air."),
 }

@@ -14,6 +14,7 @@ from parboard.messages.policy import Policy
 from parboard.messages.telemetry import Frame, Reading
 from parboard.rules.directory import Directory
 from parboard.rules.state import Incident
+from parboard_air.rules import scene
 from parboard_air.rules.conditions import key_of, pack_condition, station_condition
 from parboard_air.rules.findings import findings, is_settled, is_watched
 from parboard_air.rules.ledger import Ledger, Owner, Standing
@@ -55,6 +56,7 @@ class DistrictAir:
         self._closed_at: dict[str, float] = {}
         self._station_limits_s: dict[str, float] = {}
         self._now = 0.0
+        self._scenes_due_at = 0.0
         self._deaf_until = 0.0
         self._restored_at = 0.0
 
@@ -96,7 +98,11 @@ class DistrictAir:
         concerned |= {pack: self.packs[pack] for pack in incident.packs if pack in self.packs}
         if incident.stations:
             concerned |= {pack.id: pack for pack in self.packs.values() if pack.station in incident.stations}
+        if incident.closed_at and incident.drill:
+            for pack in self.by_scope.get(incident.id, {}).values():
+                pack.drill_ended_at = now
         self._place_and_review(concerned.values(), now)
+        self._review_scene(incident.id)
         self.changed_scopes.add(incident.id)
 
     def forget(self, incident: str) -> None:
@@ -109,7 +115,7 @@ class DistrictAir:
         self._station_limits_s = {station.id: station.link_lost_s for station in settings if station.link_lost_s}
         self._place_and_review(self.packs.values(), now)
         for owner in list(self.ledger.standing):
-            if owner[1] not in (self.packs if owner[0] == "pack" else self.stations):
+            if owner[1] not in {"pack": self.packs, "station": self.stations, "incident": self.incidents}[owner[0]]:
                 self.ledger.state(owner, {})
 
     def hear(self, frame: Frame, now: float) -> None:
@@ -156,6 +162,8 @@ class DistrictAir:
         return pack
 
     def is_due(self, now: float) -> bool:
+        if self.incidents and now >= self._scenes_due_at:
+            return True
         return any(pack.review_at <= now for pack in self.packs.values()) or bool(self._overdue_stations(now))
 
     def pass_time(self, now: float) -> None:
@@ -174,6 +182,21 @@ class DistrictAir:
             except Exception:
                 pack.review_at = now + REVIEW_S
                 self._on_failure(pack.id)
+
+        if now >= self._scenes_due_at:
+            self._scenes_due_at = now + REVIEW_S
+            for incident in self.incidents:
+                self._review_scene(incident)
+
+    def _review_scene(self, scope: str) -> None:
+        if not self.resumed:
+            return
+        incident = self.incidents.get(scope)
+        try:
+            found = scene.conditions(incident, self.by_scope.get(scope, {}), self._now) if incident else ()
+            self.ledger.state(("incident", scope), {(scope, condition.key): condition for condition in found})
+        except Exception:
+            self._on_failure(scope)
 
     def link_lost_s(self, pack: Pack) -> float:
         return self._station_limits_s.get(pack.carrier) or self.placements[pack.id].policy.link_lost_s
@@ -247,6 +270,9 @@ class DistrictAir:
         before = self.ledger.standing.get(("pack", pack.id), {})
         conditions: Standing = {}
         for finding in findings(pack, placed, now, limit_s):
+            sounding = next((each for alarm, each in pack.alarms.items() if alarm == finding.kind), None)
+            if not placed.incident and sounding and sounding.since <= pack.drill_ended_at:
+                continue  # set off for a drill, and not yet reset
             if placed.incident or finding.severity == "emergency":
                 at = (placed.scope, key_of(finding, pack))
                 is_late = before[at].late if at in before else late or finding.missed

@@ -9,6 +9,7 @@ from parboard_air.rules.pack import Pack
 from parboard_air.rules.placement import Placement
 
 TURNING_ON_S = 15
+_RUNNING_OUT: tuple[AlertKind, ...] = ("turn_back", "low_air", "air_critical")
 
 
 class Finding(NamedTuple):
@@ -36,7 +37,16 @@ def findings(pack: Pack, placed: Placement, now: float, link_lost_s: float) -> l
     if in_use and (estimate := estimate_for(pack, placed, now, link_lost_s)):
         for kind in thresholds_reached(estimate.pressure_psi, placed.cylinder):
             found.setdefault(kind, Finding(kind, "warning" if kind == "turn_back" else "urgent", estimated=True))
+    worst = max((rank for rank, kind in enumerate(_RUNNING_OUT) if _stands(found.get(kind))), default=0)
+    for kind in _RUNNING_OUT[:worst]:
+        # A guess must not hide what the pack itself has said.
+        if kind in found and (found[kind].estimated or not found[_RUNNING_OUT[worst]].estimated):
+            del found[kind]
     return list(found.values())
+
+
+def _stands(finding: Finding | None) -> bool:
+    return finding is not None and not finding.missed
 
 
 def is_settled(pack: Pack) -> bool:
@@ -85,4 +95,8 @@ def _from_gauge(pack: Pack, placed: Placement) -> list[AlertKind]:
     if placed.incident is None and gauge.used_at <= pack.closed_at:
         return []  # left over from a closed incident, and not breathed from since
     kinds = [kind for kind in gauge.reached if not (came_out and kind == "turn_back")]
+    if pack.stay.turn_back and placed.inside:
+        kinds.append("turn_back")
+    if pack.stay.freelancing and placed.outside:
+        kinds.append("freelancing")
     return [*kinds, "rapid_air_loss"] if gauge.loss and gauge.loss.active and not gauge.bled else kinds

@@ -10,7 +10,7 @@ from parboard.messages.journal import AirConditions
 
 MAX_CHANGES_PER_ENTRY = 500
 
-Owner = tuple[Literal["pack", "station"], str]
+Owner = tuple[Literal["pack", "station", "incident"], str]
 Standing = dict[tuple[str, str], Condition]  # by scope and key
 
 
@@ -23,6 +23,8 @@ class Ledger:
     def adopt(self, published: Iterable[tuple[str, Condition]]) -> None:
         for scope, condition in published:
             owner: Owner = ("pack", condition.pack) if condition.pack else ("station", condition.station or "")
+            if not condition.pack and condition.kind != "station_silent":
+                owner = ("incident", scope)
             self.standing.setdefault(owner, {})[scope, condition.key] = condition
 
     def state(self, owner: Owner, conditions: Standing) -> None:

@@ -5,9 +5,10 @@ from typing import Literal
 from msgspec import Struct, field
 
 from parboard.messages.entry import NO_INCIDENT
-from parboard.messages.telemetry import PackAlarm, Reading
+from parboard.messages.telemetry import EvacuationReply, PackAlarm, Reading
 from parboard_air.rules.gauge import Gauge
 from parboard_air.rules.placement import Placement
+from parboard_air.rules.stay import Stay
 
 # Reading times carry the network's delay, so two within this of each other may be the same moment.
 SAME_MOMENT_S = 1.0
@@ -43,6 +44,17 @@ class Pack(Struct, array_like=True, gc=False):
     scope: str = NO_INCIDENT
     closed_at: float = 0.0  # when its last incident closed, which settled whatever was known by then
     review_at: float = 0.0
+    stay: Stay = field(default_factory=Stay)
+    drill_ended_at: float = 0.0
+    reply: EvacuationReply | None = None  # in its newest reading
+    replied_at: dict[EvacuationReply, float] = {}  # when it last began to give each reply
+    bound_at: float = 0.0  # when it was last offered to the rider of its seat
+    spent_at: float = 0.0  # when its previous cylinder was last breathed from
+
+    def reply_since(self, ordered_at: float) -> tuple[EvacuationReply, float] | None:
+        """A reply that the pack was already giving answers an earlier order."""
+        replies: tuple[EvacuationReply, ...] = ("confirmed", "received")
+        return next(((each, at) for each in replies if (at := self.replied_at.get(each, 0)) >= ordered_at), None)
 
     def hear(self, reading: Reading, station: str, received_at: float, placed: Placement, link_lost_s: float) -> bool:
         """False means that nothing has changed but the figures."""
@@ -73,6 +85,9 @@ class Pack(Struct, array_like=True, gc=False):
             self._end_alarms(reading, station)
             self._sound(reading, station)
             notable = True
+        if reading.evacuation and reading.evacuation != self.reply:
+            self.replied_at[reading.evacuation] = at
+        self.reply = reading.evacuation
         if reading.battery_percent is not None:
             self.battery_percent = reading.battery_percent
         if reading.off:
@@ -80,7 +95,11 @@ class Pack(Struct, array_like=True, gc=False):
         elif reading.pressure_psi is not None:
             notable |= at - self.gauge.at > link_lost_s
             leak_l_per_min = placed.policy.rapid_loss_l_per_min
+            number, breathed_at = self.gauge.cylinder_number, self.gauge.breathed_at
             notable |= self.gauge.read(reading.pressure_psi, at, placed.cylinder, leak_l_per_min, placed.outside)
+            notable |= self.stay.follow(self.gauge, placed)
+            if self.gauge.cylinder_number != number:
+                self.spent_at = breathed_at or 0.0
         return notable
 
     def _sound(self, reading: Reading, station: str) -> None:
@@ -99,6 +118,8 @@ class Pack(Struct, array_like=True, gc=False):
 
     def _hear_old(self, reading: Reading, station: str, received_at: float) -> None:
         """A late reading, or a second station's copy, replaces nothing. An alarm in it counts unless it is known."""
+        if reading.evacuation:
+            self.replied_at.setdefault(reading.evacuation, reading.at)
         for alarm in reading.alarms:
             past = self.past_alarms.get(alarm)
             if past and past.since - SAME_MOMENT_S <= reading.at <= past.last_at:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from datetime import UTC, datetime
 
 from parboard.messages.live import Air, AirStatus, StationStatus
-from parboard_air.rules import outlook
+from parboard_air.rules import countdowns, outlook, scene
 from parboard_air.rules.district import DistrictAir
 from parboard_air.rules.findings import estimate_for, is_settled
 from parboard_air.rules.pack import Pack
@@ -34,6 +34,15 @@ def status_of(district: DistrictAir, scope: str, now: float, on_failure: Callabl
             status.members[placed.wearer.id] = air
         else:
             status.holding_bin.append(air)
+
+    if incident:
+        for member, countdown in scene.counted_down(incident, district.by_scope.get(scope, {}), now):
+            if heard := status.members.get(member.id):
+                countdown.air.link, countdown.air.alarms = heard.link, heard.alarms
+                countdown.air.station, countdown.air.battery_percent = heard.station, heard.battery_percent
+            status.members[member.id] = countdown.air
+        for stand_in in incident.stand_ins.values():
+            status.stand_ins[stand_in.id] = countdowns.of_stand_in(stand_in, incident.policy, now).air
 
     carried = Counter(pack.station for pack in (packs if incident else district.packs.values()) if not pack.off)
     names = [name for name in incident.stations if is_attached(name, incident)] if incident else district.stations

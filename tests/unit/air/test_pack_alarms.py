@@ -80,7 +80,7 @@ def test_a_lost_link_counts_the_air_down_and_is_never_more_than_urgent(air):
     assert air.at("9:00").alarms["air_critical"] == "urgent"
     assert all(condition.estimated for condition in air.standing() if condition.kind != "link_lost")
 
-    assert air.hear("P1", 2400).alarms == {}
+    assert [each for each in air.hear("P1", 2400).standing() if each.member == "ames"] == []
     assert air.status().members["ames"].source == "telemetry"
 
 

@@ -1,0 +1,72 @@
+"""An incident's air conditions that belong to no one pack: countdowns and capacity."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+
+from parboard.messages.alerts import Condition
+from parboard.rules import wording
+from parboard.rules.state import Incident, Member
+from parboard_air.rules import countdowns
+from parboard_air.rules.countdowns import Countdown
+from parboard_air.rules.gauge import thresholds_reached
+from parboard_air.rules.pack import Pack
+
+_WHAT = {"turn_back": "air at the turn-back point", "low_air": "low air", "air_critical": "air critical"}
+
+
+def counted_down(incident: Incident, packs: Mapping[str, Pack], now: float) -> Iterator[tuple[Member, Countdown]]:
+    """The members whose pack, if they have one, has given no pressure for this entry."""
+    for member in incident.members_on_scene():
+        if pack := packs.get(member.pack or ""):
+            went_in_off = pack.off and member.inside and member.entered_at and pack.at < member.entered_at.timestamp()
+            if pack.gauge.pressure_psi is not None and pack.at > pack.closed_at and not went_in_off:
+                continue
+        if countdown := countdowns.of_member(member, incident.policy, now):
+            yield member, countdown
+
+
+def conditions(incident: Incident, packs: Mapping[str, Pack], now: float) -> Iterator[Condition]:
+    """`packs` are the incident's own."""
+    for member, countdown in counted_down(incident, packs, now):
+        if countdown.air.on_air:
+            subject = f"{wording.who(member)}, {wording.where(incident, incident.units[member.unit])}"
+            yield from _running_low(countdown, subject, f"member/{member.id}", member.id, member.unit)
+    for stand_in in incident.stand_ins.values():
+        countdown = countdowns.of_stand_in(stand_in, incident.policy, now)
+        subject = f"{stand_in.name} of {stand_in.unit}"
+        yield from _running_low(countdown, subject, f"stand_in/{stand_in.id}", None, stand_in.unit)
+    yield from _over_capacity(incident, packs)
+
+
+def _running_low(countdown: Countdown, subject: str, key: str, member: str | None, unit: str) -> Iterator[Condition]:
+    for kind in thresholds_reached(countdown.air.pressure_psi or 0, countdown.cylinder)[-1:]:
+        action = "Tell the crew to start out." if kind == "turn_back" else "Order the crew out, and ask for a reading."
+        text = f"{subject}: {_WHAT[kind]}, estimated. {action}"
+        yield Condition(
+            f"air/{kind}/{key}",
+            kind,
+            "warning" if kind == "turn_back" else "urgent",
+            text,
+            member=member,
+            unit=unit,
+            estimated=True,
+        )
+    if countdown.check_due:
+        text = f"{subject}: air is only estimated. Call them to read their gauge."
+        yield Condition(
+            f"air/air_check_due/{key}", "air_check_due", "warning", text, member=member, unit=unit, estimated=True
+        )
+
+
+def _over_capacity(incident: Incident, packs: Mapping[str, Pack]) -> Iterator[Condition]:
+    policy = incident.policy
+    live = (pack.station for pack in packs.values() if pack.gauge.pressurised and pack.at > pack.closed_at)
+    for station, count in Counter(live).items():
+        if count > policy.packs_per_station:
+            text = f"Base station {station} has more than {policy.packs_per_station} packs. Set up another station."
+            yield Condition(f"air/capacity/station/{station}", "capacity", "warning", text, station=station)
+    worn_on = (incident.units[member.unit] for member in incident.members_on_scene() if member.pack)
+    for unit, count in Counter(unit.team_of or unit.id for unit in worn_on).items():
+        if 0 < policy.packs_per_company < count:
+            text = f"{unit} has more than {policy.packs_per_company} packs. Move some of the crew to another unit."
+            yield Condition(f"air/capacity/unit/{unit}", "capacity", "warning", text, unit=unit)

@@ -1,0 +1,39 @@
+"""A wearer's air since they last went in or came out."""
+
+from msgspec import Struct
+
+from parboard_air.rules.cylinders import fill_at
+from parboard_air.rules.gauge import Gauge
+from parboard_air.rules.placement import Placement
+
+# More than a pack check or a cold night takes.
+BREATHED_DOWN_PSI = 400
+# People stay on air for a while after coming out, to be hosed down.
+DOFFING_S = 180
+
+
+class Stay(Struct, array_like=True, gc=False):
+    of: tuple[str, bool, float, int] | None = None
+    from_psi: float = 0.0
+    way_in_fill: float | None = None
+    turn_back: bool = False
+    freelancing: bool = False
+
+    def follow(self, gauge: Gauge, placed: Placement) -> bool:
+        """Takes the newest pressure, and says whether a verdict changed."""
+        before, wearer = (self.turn_back, self.freelancing), placed.wearer
+        of = (wearer.id, placed.inside, placed.entered_at, gauge.cylinder_number) if wearer else None
+        if of != self.of:
+            self.of, self.from_psi, self.way_in_fill = of, gauge.held_psi, None
+            self.turn_back = self.freelancing = False
+        if wearer and placed.incident and placed.inside and gauge.loss is None:
+            located_at = placed.incident.units[wearer.unit].located_at
+            if self.way_in_fill is None and located_at and located_at.timestamp() > placed.entered_at:
+                self.way_in_fill = max(0.0, fill_at(self.from_psi) - gauge.fill) or None
+            if self.way_in_fill:
+                self.turn_back |= gauge.fill - fill_at(placed.cylinder.low_air_psi) < self.way_in_fill
+        elif placed.outside:
+            if gauge.loss or not gauge.on_air or gauge.at - (placed.came_out_at or 0) < DOFFING_S:
+                self.from_psi = gauge.held_psi
+            self.freelancing = self.from_psi - gauge.held_psi >= BREATHED_DOWN_PSI
+        return before != (self.turn_back, self.freelancing)
