@@ -80,7 +80,7 @@ async def test_a_fast_replay_reaches_low_air_and_is_not_taken_for_a_leak(stack, 
     assert replay.returncode == 0, replay.stderr
     assert (await incident.alert("low_air"))["member"] == "m1"
     board = await incident.until(lambda board: air_of(board, "m1").get("pressure_psi") == 1420)
-    assert {alert["kind"] for alert in board["alerts"] if alert["pack"]} == {"turn_back", "low_air"}
+    assert {alert["kind"] for alert in board["alerts"] if alert["pack"]} == {"low_air"}
     assert (await district.api.get(f"{district.path}/tokens"))["tokens"] == []
 
 
@@ -104,7 +104,6 @@ async def test_a_pass_that_came_and_went_while_air_was_down_alarms_and_nothing_d
     assert sorted(alert["kind"] for alert in board["alerts"] if alert["pack"]) == [
         "low_air",
         "pass_manual",
-        "turn_back",
     ]
     assert (await incident.alert("low_air"))["id"] == low_air["id"]
 

@@ -115,7 +115,8 @@ class DistrictAir:
         self._station_limits_s = {station.id: station.link_lost_s for station in settings if station.link_lost_s}
         self._place_and_review(self.packs.values(), now)
         for owner in list(self.ledger.standing):
-            if owner[1] not in {"pack": self.packs, "station": self.stations, "incident": self.incidents}[owner[0]]:
+            known = self.packs if owner[0] == "pack" else self.stations if owner[0] == "station" else self.incidents
+            if owner[1] not in known:
                 self.ledger.state(owner, {})
 
     def hear(self, frame: Frame, now: float) -> None:

@@ -4,8 +4,9 @@ from typing import Literal
 
 from msgspec import Struct, field
 
+from parboard.messages.commands import EvacuationReply
 from parboard.messages.entry import NO_INCIDENT
-from parboard.messages.telemetry import EvacuationReply, PackAlarm, Reading
+from parboard.messages.telemetry import PackAlarm, Reading
 from parboard_air.rules.gauge import Gauge
 from parboard_air.rules.placement import Placement
 from parboard_air.rules.stay import Stay
