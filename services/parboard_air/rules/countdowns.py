@@ -1,5 +1,6 @@
 """Air that no pack reports: members without telemetry, and stand-ins."""
 
+from bisect import bisect_right
 from datetime import UTC, datetime
 from typing import NamedTuple
 
@@ -21,6 +22,12 @@ class Countdown(NamedTuple):
     check_due: bool = False
 
 
+def cylinder_number(member: Member) -> int:
+    """Of this person, whatever packs they have worn. A change that both a pack and an officer logged counts once."""
+    entries = [move.at for move in member.moves if move.inside]
+    return 1 + len({bisect_right(entries, at) for at in member.cylinder_changes} - {0})
+
+
 def of_member(member: Member, policy: Policy, now: float) -> Countdown | None:
     """Air is used only while inside and on air. None until they have been, or have read their gauge."""
     cylinder = cylinder_named(member.cylinder or policy.default_cylinder, policy)
@@ -29,7 +36,7 @@ def of_member(member: Member, policy: Policy, now: float) -> Countdown | None:
     steps += [(report.at.timestamp(), "report", report.pressure_psi) for report in member.air_reports]
     if not member.air_reports and not any(move.inside and move.on_air for move in member.moves):
         return None
-    known_psi, used_s, on_air, number = cylinder.rated_psi, 0.0, False, 1
+    known_psi, used_s, on_air = cylinder.rated_psi, 0.0, False
     l_per_min: float | None = None
     read_at: float | None = None
     last_at, checks_at = 0.0, list[float]()
@@ -46,7 +53,7 @@ def of_member(member: Member, policy: Policy, now: float) -> Countdown | None:
         used_s += at - last_at if on_air else 0
         last_at, starts = at, False
         if step == "change":
-            known_psi, used_s, read_at, number, starts = cylinder.rated_psi, 0.0, None, number + 1, True
+            known_psi, used_s, read_at, starts = cylinder.rated_psi, 0.0, None, True
         elif step == "move":
             starts, on_air = not on_air, bool(value)
         else:
@@ -60,7 +67,7 @@ def of_member(member: Member, policy: Policy, now: float) -> Countdown | None:
             checks_at = [at + expected_s / 3, at + 2 * expected_s / 3]
     used_s += max(0.0, now - last_at) if on_air else 0
     air = _shown(left(), cylinder, now, on_air)
-    air.pack, air.cylinder_number = member.pack, number
+    air.pack, air.cylinder_number = member.pack, cylinder_number(member)
     if read_at is not None:
         air.heard_at = datetime.fromtimestamp(read_at, UTC)
         if used_s < JUST_READ_S:

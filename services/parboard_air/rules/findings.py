@@ -75,9 +75,13 @@ def estimate_for(pack: Pack, placed: Placement, now: float, link_lost_s: float) 
         stopped = gauge.pressurised and (pack.link != "linked" or pack.at - gauge.at > link_lost_s)
     if not (stopped and gauge.cylinder_number):
         return None
-    elapsed_s = max(0.0, min(now, placed.came_out_at or now) - gauge.at)
+    known_psi, known_at = gauge.held_psi, gauge.at
+    for report in placed.wearer.air_reports[-1:] if placed.wearer else ():
+        if report.at.timestamp() > known_at:
+            known_psi, known_at = report.pressure_psi, report.at.timestamp()
+    elapsed_s = max(0.0, min(now, placed.came_out_at or now) - known_at)
     own_l_per_min = outlook.use_l_per_min(gauge, placed.cylinder)
-    return outlook.estimated(gauge.held_psi, elapsed_s, own_l_per_min, placed.cylinder, placed.policy)
+    return outlook.estimated(known_psi, elapsed_s, own_l_per_min, placed.cylinder, placed.policy)
 
 
 def _from_gauge(pack: Pack, placed: Placement) -> list[AlertKind]:

@@ -68,7 +68,7 @@ def air_of(pack: Pack, placed: Placement, now: float, link_lost_s: float) -> Air
         cylinder=cylinder.name,
         rated_psi=cylinder.rated_psi,
         low_air_psi=cylinder.low_air_psi,
-        cylinder_number=gauge.cylinder_number or 1,
+        cylinder_number=_cylinder_number(pack, placed),
         on_air=placed.came_out_at is None if estimate else gauge.on_air,
         link="off" if pack.off else "linked" if pack.link == "linked" else "lost",
         heard_at=heard_at,
@@ -76,3 +76,12 @@ def air_of(pack: Pack, placed: Placement, now: float, link_lost_s: float) -> Air
         battery_percent=pack.battery_percent,
         station=pack.station,
     )
+
+
+def _cylinder_number(pack: Pack, placed: Placement) -> int:
+    """What a pack went through before it was handed over is its last wearer's history."""
+    wearer = placed.wearer
+    if wearer is None:
+        return pack.gauge.cylinder_number or 1
+    changed_since = wearer.pack_since is not None and pack.gauge.opened_at > wearer.pack_since.timestamp()
+    return max(countdowns.cylinder_number(wearer), min(2, pack.gauge.cylinder_number) if changed_since else 1)

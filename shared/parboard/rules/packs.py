@@ -76,6 +76,10 @@ def _pack_assigned(event: PackAssigned, incident: Incident, stamp: Stamp) -> Non
     if not (incident.stated_by(stamp.at, "wearer", member.id) and incident.is_latest(stamp.at, "pack", event.pack)):
         return
     incident.is_latest(stamp.at, "wearer", member.id)
+    if member.pack not in (None, event.pack) and member.exited_at:
+        # Another pack after coming out is another cylinder. For someone inside it can only be a mix-up put right.
+        bisect.insort(member.cylinder_changes, stamp.at)
+        rehab.review(incident, member)
     member.cylinder = event.cylinder or member.cylinder
     if member.pack != event.pack:
         _take_off(incident, event.pack)

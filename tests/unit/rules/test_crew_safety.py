@@ -164,3 +164,13 @@ def test_time_inside_off_air_uses_no_cylinder():
     fire.at("40:00").exit("T5")
 
     assert fire.alarms == set()
+
+
+def test_swapping_packs_outside_uses_up_a_cylinder(working_fire):
+    fire = working_fire
+    fire.assign_pack("P1", member="eng")
+    fire.at("6:00").exit("T5")
+
+    fire.assign_pack("SPARE-1", member="eng")
+
+    assert [found.member for found in fire.found("rehab_due")] == ["eng"]
