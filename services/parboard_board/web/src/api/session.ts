@@ -11,6 +11,8 @@ const RETRY_MS = 2000;
 export const session = signal<Session | null | undefined>(undefined);
 export const sessionProblem = signal<string | null>(null);
 export const mayAct = computed(() => Boolean(session.value && session.value.role !== "viewer"));
+/** Dispatch may acknowledge and declare a mayday, but not work the board. */
+export const mayCommand = computed(() => mayAct.value && session.value?.role !== "dispatch");
 
 apiEvents.addEventListener("unauthorized", () => {
   if (session.value) sessionProblem.value = "You have been signed out: the token was revoked or has expired.";

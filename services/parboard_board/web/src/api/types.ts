@@ -16,3 +16,5 @@ export type Severity = Alert["severity"];
 export type Stale = Schemas["Stale"];
 export type StandIn = Schemas["StandInView"];
 export type Unit = Schemas["UnitView"];
+export type Command = Schemas["AnyCommand"];
+export type { Schemas };

@@ -3,6 +3,7 @@ import { formatTimeOfDay } from "../format/time";
 import { LiveBoard } from "../live/connection";
 import { describeStale, NotLiveBanner } from "../live/NotLiveBanner";
 import { NotFound } from "../pages/NotFound";
+import { SheetHost } from "../sheet/Sheet";
 import { Page } from "../shell/Page";
 import { Alerts } from "./Alerts";
 import { Equipment } from "./Equipment";
@@ -42,6 +43,7 @@ export function BoardPage({ incidentId }: { incidentId: string }) {
         <Equipment board={board} />
       </aside>
       <Lanes board={board} />
+      <SheetHost board={board} />
       <NotLiveBanner reasons={reasons} />
     </div>
   );
