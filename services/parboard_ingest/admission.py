@@ -15,7 +15,7 @@ FRAMES_PER_S = 500
 BURST_FRAMES = 1000
 READINGS_PER_FRAME = 100  # a larger frame counts as several
 BACKLOG_READINGS_PER_S = 5000
-MAX_STATION_BACKLOG = 25_000
+MAX_STATION_BACKLOG = 45_000  # an hour of twelve packs, in a frame each second
 MAX_BACKLOG = 100_000
 SMALLEST_BACKLOG_FRAME = 10  # so that the bounds hold the number of frames down too
 
