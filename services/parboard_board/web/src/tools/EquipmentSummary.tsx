@@ -1,0 +1,5 @@
+import type { Board } from "../api/types";
+
+export function EquipmentSummary(_: { board: Board }) {
+  return null;
+}

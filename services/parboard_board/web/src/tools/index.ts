@@ -1,0 +1,2 @@
+export { EquipmentSummary } from "./EquipmentSummary";
+export { ToolButtons } from "./ToolButtons";
