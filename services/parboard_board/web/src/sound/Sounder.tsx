@@ -1,0 +1,2 @@
+import type { Alert } from "../api/types";
+export const Sounder = (_: { alerts: Alert[]; notLive: boolean }) => null;
