@@ -1,14 +1,19 @@
 /** Every command leaves through here: stored first, then sent in order until the server has answered it. */
 import { signal } from "@preact/signals";
 import { ApiError, call } from "../api/client";
+import { session } from "../api/session";
 import type { Command } from "../api/types";
-import { serverNowMs } from "../live/clock";
+import { serverIsHeard, serverNowMs } from "../live/clock";
 
 const STORAGE_PREFIX = "parboard.pending.";
+const REFUSED_KEY = "parboard.refused";
 const MAX_PENDING = 500;
 const RETRY_MS = 1000;
 // Until a command has waited this long, the server's own clock dates it better than ours can.
 const DELAYED_MS = 1000;
+// By now the tab that stored a command has sent it, or has closed, or is failing too.
+const ORPHANED_MS = 15_000;
+const NEVER_TURNED_AWAY = ["declare_mayday", "evacuate"];
 
 export interface Given {
   id: string;
@@ -20,31 +25,54 @@ export interface Given {
   undoable: boolean;
 }
 
+export interface Refused {
+  given: Given;
+  error: { status: number; code: string; message: string };
+}
+
 export const pending = signal<Given[]>(stored());
 /** The last command that the server took from this tab. */
 export const landed = signal<{ given: Given; seq: number } | null>(null);
 /** Each stays until someone dismisses or overrides it. */
-export const refused = signal<{ given: Given; error: ApiError }[]>([]);
+export const refused = signal<Refused[]>(attempt(() => JSON.parse(sessionStorage.getItem(REFUSED_KEY) ?? "")) ?? []);
+refused.subscribe((all) => attempt(() => sessionStorage.setItem(REFUSED_KEY, JSON.stringify(all))));
 
 let sending = false;
+/** Given here while the server was being heard, and not yet tried. */
+const fresh = new Set<string>();
+/** The server dated the last fresh command itself, no later than this. What follows it must not be dated earlier. */
+let notBeforeMs = 0;
 
 export function give(incident: string, command: Command, label: string, { undoable = false } = {}): void {
   const givenAtMs = Math.max(serverNowMs(), (pending.value.at(-1)?.givenAtMs ?? 0) + 1);
   const given = { id: newId(), incident, command, label, givenAtMs, undoable };
-  if (pending.value.length >= MAX_PENDING && command.type !== "declare_mayday") {
+  if (pending.value.length >= MAX_PENDING && !NEVER_TURNED_AWAY.includes(command.type)) {
     refuse(given, new ApiError(0, "outbox_full", `${MAX_PENDING} entries are already waiting. Use paper.`));
     return;
   }
+  if (serverIsHeard()) fresh.add(given.id);
   pending.value = [...pending.value, given];
   // One key each, so that two tabs cannot overwrite each other's. Without storage it is still sent, from memory.
   attempt(() => localStorage.setItem(STORAGE_PREFIX + given.id, JSON.stringify(given)));
   sendPending();
 }
 
+/** Sends what an earlier page left, and from then on whatever a closed tab leaves. */
+export function startOutbox(): void {
+  session.subscribe(() => void sendPending());
+  setInterval(() => {
+    if (pending.value.length > 0) return;
+    const orphans = stored().filter((each) => serverNowMs() - each.givenAtMs > ORPHANED_MS);
+    if (orphans.length === 0) return;
+    pending.value = orphans;
+    sendPending();
+  }, ORPHANED_MS);
+}
+
 export async function sendPending(): Promise<void> {
   if (sending) return;
   sending = true;
-  for (let next = pending.value[0]; next; next = pending.value[0]) {
+  for (let next = pending.value[0]; next && session.value; next = pending.value[0]) {
     if (await send(next)) {
       const { id } = next;
       attempt(() => localStorage.removeItem(STORAGE_PREFIX + id));
@@ -58,11 +86,12 @@ export async function sendPending(): Promise<void> {
 
 /** False if it must be tried again. The id stays the same, so a command that did land is not doubled. */
 async function send(given: Given): Promise<boolean> {
-  const delayed = Math.abs(serverNowMs() - given.givenAtMs) > DELAYED_MS;
-  const at = given.command.at ?? (delayed ? new Date(given.givenAtMs).toISOString() : undefined);
+  const prompt = fresh.delete(given.id) && serverNowMs() - given.givenAtMs < DELAYED_MS;
+  const at = given.command.at ?? (prompt ? undefined : new Date(Math.max(given.givenAtMs, notBeforeMs)).toISOString());
   try {
     const body = { ...given.command, id: given.id, at };
     const { seq } = await call("post", "/incidents/{incident}/commands", { path: { incident: given.incident }, body });
+    if (!at) notBeforeMs = serverNowMs();
     landed.value = { given, seq };
   } catch (error) {
     if (!(error instanceof ApiError) || [0, 401, 408, 429, 502, 503, 504].includes(error.status)) return false;
@@ -71,8 +100,8 @@ async function send(given: Given): Promise<boolean> {
   return true;
 }
 
-function refuse(given: Given, error: ApiError): void {
-  refused.value = [...refused.value, { given, error }].slice(-MAX_PENDING);
+function refuse(given: Given, { status, code, message }: ApiError): void {
+  refused.value = [...refused.value, { given, error: { status, code, message } }].slice(-MAX_PENDING);
 }
 
 function stored(): Given[] {
@@ -80,6 +109,7 @@ function stored(): Given[] {
   return keys
     .filter((key) => key.startsWith(STORAGE_PREFIX))
     .flatMap((key) => attempt((): Given => JSON.parse(localStorage.getItem(key) ?? "")) ?? [])
+    .filter((each) => each.id && each.incident && each.command?.type && Number.isFinite(each.givenAtMs))
     .sort((one, other) => one.givenAtMs - other.givenAtMs);
 }
 

@@ -1,5 +1,4 @@
-import type { Board } from "../api/types";
-export const EmergencyButtons = (_: { board: Board }) => null;
-export const EmergencyPanels = (_: { board: Board }) => null;
-export const openPar = (_: Board) => {};
-export const openMaydayFor = (_: Board, _member: string) => {};
+export { EmergencyButtons } from "./EmergencyButtons";
+export { EmergencyPanels } from "./EmergencyPanels";
+export { openMaydayFor } from "./MaydaySheet";
+export { openPar } from "./ParSheet";

@@ -2,6 +2,8 @@ import type { Stale } from "../api/types";
 import { formatTimeOfDay } from "../format/time";
 import "./NotLiveBanner.css";
 
+const RECORD_BEHIND = "The permanent record has not been written";
+
 const CONSEQUENCES: Record<string, string> = {
   nats: "Nothing has been updated",
   ingest: "Base stations have not been heard",
@@ -9,7 +11,7 @@ const CONSEQUENCES: Record<string, string> = {
   accountability: "Commands have not been taken",
   par: "PAR timers have not run",
   alerting: "Alerts have not been raised",
-  recorder: "The permanent record has not been written",
+  recorder: RECORD_BEHIND,
 };
 
 export function describeStale({ source, since, problem }: Stale, timezone: string): string {
@@ -17,14 +19,19 @@ export function describeStale({ source, since, problem }: Stale, timezone: strin
   return `${consequence} since ${formatTimeOfDay(since, timezone)} (${source}: ${problem}).`;
 }
 
+/** The board and its alarms need neither the recorder nor Postgres, so their outage leaves it live. */
+export const isNotLive = (reasons: string[]) => reasons.some((reason) => !reason.startsWith(RECORD_BEHIND));
+
 export function NotLiveBanner({ reasons }: { reasons: string[] }) {
   if (reasons.length === 0) return null;
+  const notLive = isNotLive(reasons);
   return (
-    <div class="not-live-banner" role="alert">
-      <strong>NOT LIVE</strong>
+    <div class="not-live-banner" data-record-only={!notLive} role={notLive ? "alert" : "status"}>
+      <strong>{notLive ? "NOT LIVE" : "RECORD DELAYED"}</strong>
       {reasons.map((reason) => (
         <span key={reason}>{reason}</span>
       ))}
+      {!notLive && <span>The board and its alarms are live. Entries are kept, and will be written later.</span>}
     </div>
   );
 }

@@ -4,12 +4,20 @@ import { signal } from "@preact/signals";
 const TICK_MS = 250;
 const SAMPLES_KEPT = 10;
 const CLOCK_STEP_MS = 2000;
+const HEARD_WITHIN_MS = 2000;
 
 let offsetsMs: number[] = [];
+let heardAtMs = -Infinity;
 let deviceAnchorMs = Date.now() - performance.now();
 
 // A message can only be late, so the largest recent offset is the truest.
-export const serverNowMs = () => Date.now() + (offsetsMs.length ? Math.max(...offsetsMs) : 0);
+export function serverNowMs(): number {
+  // Sleep only moves the device's clock forward, so a step back is someone setting it, and is taken out.
+  const stepMs = Date.now() - performance.now() - deviceAnchorMs;
+  return Date.now() - (stepMs < -CLOCK_STEP_MS ? stepMs : 0) + (offsetsMs.length ? Math.max(...offsetsMs) : 0);
+}
+
+export const serverIsHeard = () => performance.now() - heardAtMs < HEARD_WITHIN_MS;
 
 /** Changes once a second. Read it in the smallest component that needs it. */
 export const nowMs = signal(wholeSecond());
@@ -19,6 +27,7 @@ export function noteServerTime(now: string): void {
   const anchorMs = Date.now() - performance.now();
   if (Math.abs(anchorMs - deviceAnchorMs) > CLOCK_STEP_MS) offsetsMs = [];
   deviceAnchorMs = anchorMs;
+  heardAtMs = performance.now();
 
   offsetsMs = [...offsetsMs, Date.parse(now) - Date.now()].slice(-SAMPLES_KEPT);
   tick();

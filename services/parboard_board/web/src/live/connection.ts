@@ -22,6 +22,7 @@ export class LiveBoard {
   #tried = new Stopwatch();
   #heardAtMs = serverNowMs();
   #diagnosing = false;
+  #watchdog: number | undefined;
 
   constructor(private readonly incidentId: string) {}
 
@@ -33,6 +34,7 @@ export class LiveBoard {
     this.#connect();
     return () => {
       clearInterval(timer);
+      clearTimeout(this.#watchdog);
       document.removeEventListener("visibilitychange", watch);
       this.#disconnect();
     };
@@ -66,6 +68,9 @@ export class LiveBoard {
   }
 
   #receive(message: LiveMessage): void {
+    // A hidden tab runs a repeating timer once a minute, but a timer set from a message within a second.
+    clearTimeout(this.#watchdog);
+    this.#watchdog = window.setTimeout(() => this.#watch(), SILENCE_MS + WATCH_MS);
     const board = this.board.value;
     batch(() => {
       if (message.type === "board") {
