@@ -12,6 +12,7 @@ from parboard.messages.entry import NO_INCIDENT
 from parboard.messages.fields import Input, Moment, Name
 from parboard.messages.requests import CommandRequest, Refusal
 from parboard.rules.state import Incident
+from parboard.runtime import clock
 from parboard_board.api.routing import OPERATORS, READERS, Call, Routes
 from parboard_board.incident_ids import choose_id
 from parboard_board.record import RecordedIncident
@@ -84,6 +85,7 @@ class IncidentList(Struct, kw_only=True):
     incidents: list[IncidentSummary]
     alerts: list[Alert]
     stale: list[Stale]
+    now: datetime
 
 
 @routes.add("POST", "/districts/{district}/incidents", OPERATORS, status=201)
@@ -119,6 +121,7 @@ async def list_incidents(call: Call) -> IncidentList:
         incidents=[_summary(region, incident) for incident in incidents],
         alerts=worst_first(region.alerts.open_in(call.district, NO_INCIDENT)),
         stale=region.outages(),
+        now=clock.now(),
     )
 
 
