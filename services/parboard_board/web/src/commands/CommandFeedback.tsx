@@ -5,7 +5,7 @@ import type { Board } from "../api/types";
 import { formatTimeOfDay } from "../format/time";
 import { nowMs } from "../live/clock";
 import { Field, Form } from "../sheet/controls";
-import { give, landed, pending, type Refused, refused } from "./outbox";
+import { give, landed, pending, type Refused, refused, undo } from "./outbox";
 import "./CommandFeedback.css";
 
 const UNDO_MS = 8000;
@@ -83,14 +83,14 @@ function Undo({ board }: { board: Board }) {
   }, [last]);
   // While a later command waits, "undo" would be taken to mean that one.
   if (!last?.given.undoable || last === expired || last.given.incident !== board.id || pending.value[0]) return null;
-  const undo = () => {
+  const takeBack = () => {
     setExpired(last);
-    give(board.id, { type: "correct", seq: last.seq, reason: "Undone on the board" }, `Undo of “${last.given.label}”`);
+    undo(last.given, last.seq);
   };
   return (
     <p class="feedback undo" role="status">
       <span>{last.given.label}</span>
-      <button type="button" onClick={undo}>
+      <button type="button" onClick={takeBack}>
         Undo
       </button>
     </p>

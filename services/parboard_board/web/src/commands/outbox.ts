@@ -57,6 +57,21 @@ export function give(incident: string, command: Command, label: string, { undoab
   sendPending();
 }
 
+/** A command that changed nothing is answered with the log's last `seq`, which is someone else's entry. */
+export async function undo(given: Given, seq: number): Promise<void> {
+  const command = { type: "correct", seq, reason: "Undone on the board" } as const;
+  const label = `Undo of “${given.label}”`;
+  try {
+    const input = { path: { incident: given.incident }, query: { after: seq - 1, limit: 1 } };
+    const { events } = await call("get", "/incidents/{incident}/events", input);
+    if (events[0]?.command_id !== given.id) throw new ApiError(0, "no_change", "It had changed nothing.");
+    give(given.incident, command, label);
+  } catch (error) {
+    if (!(error instanceof ApiError)) throw error;
+    refuse({ ...given, id: newId(), command, label }, error);
+  }
+}
+
 /** Sends what an earlier page left, and from then on whatever a closed tab leaves. */
 export function startOutbox(): void {
   session.subscribe(() => void sendPending());

@@ -28,7 +28,7 @@ function ParSheet({ board }: { board: Board }) {
   }
   const last = completed_at && formatTimeOfDay(completed_at, board.timezone);
   // No button takes the rows' place, or a second tap on the last row would start another PAR.
-  if (called.current) return <h3 role="status">{last ? `✓ PAR complete at ${last}` : "No PAR is open."}</h3>;
+  if (called.current) return <h3 aria-live="polite">{last ? `✓ PAR complete at ${last}` : "No PAR is open."}</h3>;
   return (
     <>
       <p class="muted">{last ? `The last PAR was complete at ${last}.` : "No PAR has been completed yet."}</p>
