@@ -1,5 +1,5 @@
 /** Ordering an evacuation, and following each name until it is out. */
-import { useState } from "preact/hooks";
+import { useRef, useState } from "preact/hooks";
 import { mayCommand } from "../api/session";
 import type { Board, Member } from "../api/types";
 import { give, pending } from "../commands/outbox";
@@ -9,6 +9,8 @@ import { openSheet } from "../sheet/Sheet";
 import { HoldButton } from "./HoldButton";
 import { crewOf, unitOf, whereIs } from "./lost";
 import { usePicks } from "./picking";
+
+const DOUBLE_TAP_MS = 1500;
 
 export function openEvacuation(): void {
   openSheet("Evacuation", (board) => <EvacuationSheet board={board} />);
@@ -115,6 +117,14 @@ function CrewRow({ board, unit }: { board: Board; unit: string }) {
     const label = `${who.length === 1 ? who[0]?.name : unit} ${type === "exit" ? "out" : "confirmed"}`;
     give(board.id, { type, unit, members: who.map((member) => member.id) }, label, { undoable: true });
   };
+  // A name's first tap confirms and its second records the exit, so a bounce must not count as both.
+  const lastTap = useRef({ member: "", atMs: 0 });
+  const advance = (member: Member) => {
+    const atMs = performance.now();
+    if (lastTap.current.member === member.id && atMs - lastTap.current.atMs < DOUBLE_TAP_MS) return;
+    lastTap.current = { member: member.id, atMs };
+    record(member.evacuation === "confirmed" ? "exit" : "confirm_evacuation", [member]);
+  };
   const unconfirmed = inside.filter((member) => member.evacuation !== "confirmed");
   return (
     <li aria-label={unit}>
@@ -137,7 +147,7 @@ function CrewRow({ board, unit }: { board: Board; unit: string }) {
               }
               title={confirmed ? "Record as out" : "Confirm by radio"}
               disabled={out || member.lost || !mayCommand.value}
-              onClick={() => record(confirmed ? "exit" : "confirm_evacuation", [member])}
+              onClick={() => advance(member)}
             >
               <span class="clipped">{member.name}</span>{" "}
               <small>{member.lost ? `LOST · ${status}` : late && !out ? `${status} · late` : status}</small>

@@ -21,7 +21,7 @@ export const divisionName = (board: Board, id: string) =>
 
 export function whereIs(board: Board, unit?: Unit): string {
   const parts = [unit?.division && divisionName(board, unit.division), unit?.location].filter(Boolean);
-  return parts.join(", ") || (unit && unit.inside_count === 0 ? unit.place : "location unknown");
+  return parts.join(", ") || (unit && unit.inside_count === 0 ? "outside" : "location unknown");
 }
 
 /** Maydays first, each kind oldest first. */

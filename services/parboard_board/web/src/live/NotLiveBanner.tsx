@@ -1,3 +1,5 @@
+import { signal } from "@preact/signals";
+import { useLayoutEffect } from "preact/hooks";
 import type { Stale } from "../api/types";
 import { formatTimeOfDay } from "../format/time";
 import "./NotLiveBanner.css";
@@ -22,9 +24,19 @@ export function describeStale({ source, since, problem }: Stale, timezone: strin
 /** The board and its alarms need neither the recorder nor Postgres, so their outage leaves it live. */
 export const isNotLive = (reasons: string[]) => reasons.some((reason) => !reason.startsWith(RECORD_BEHIND));
 
+/** The banner on this page is only about the record, so the not-live tone would be a false alarm. */
+export const onlyRecordIsLate = signal(false);
+
 export function NotLiveBanner({ reasons }: { reasons: string[] }) {
-  if (reasons.length === 0) return null;
   const notLive = isNotLive(reasons);
+  const recordOnly = reasons.length > 0 && !notLive;
+  useLayoutEffect(() => {
+    onlyRecordIsLate.value = recordOnly;
+    return () => {
+      onlyRecordIsLate.value = false;
+    };
+  }, [recordOnly]);
+  if (reasons.length === 0) return null;
   return (
     <div class="not-live-banner" data-record-only={!notLive} role={notLive ? "alert" : "status"}>
       <strong>{notLive ? "NOT LIVE" : "RECORD DELAYED"}</strong>
