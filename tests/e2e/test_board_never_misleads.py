@@ -53,19 +53,22 @@ async def test_a_command_given_offline_survives_a_reload_and_lands_once_at_its_o
     await expect(page.get_by_text("has not reached Parboard")).to_be_visible()
     await expect(page.get_by_text("1 pending")).to_be_visible()
 
-    await page.route("**/commands", lambda route: route.abort())
+    link = "down"
+
+    async def carry(route):
+        state = link
+        answer = None if state == "down" else await route.fetch()
+        await (route.fulfill(response=answer) if state == "up" else route.abort())
+
+    await page.route("**/commands", carry)
     await page.context.set_offline(False)
     await page.reload()
     await expect(page.get_by_text("1 pending")).to_be_visible()
     assert (await incident.board())["maydays"] == []
 
-    async def lose_the_answer(route):
-        await route.fetch()
-        await route.abort()
-
-    await page.route("**/commands", lose_the_answer, times=1)
+    link = "loses answers"
     await incident.until(lambda board: board["maydays"])
-    await page.unroute_all(behavior="wait")
+    link = "up"
     await expect(page.get_by_text("1 pending")).to_have_count(0)
     [mayday] = (await incident.board())["maydays"]
     assert before - timedelta(seconds=2) < datetime.fromisoformat(mayday["declared_at"]) <= after
