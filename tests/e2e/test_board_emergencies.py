@@ -64,6 +64,7 @@ async def test_a_short_par_becomes_a_mayday_and_then_an_evacuation(stack, browse
     await page.mouse.down()
     await incident.until(lambda board: not board["evacuations"])
     await page.mouse.up()
+    await expect(page.locator(".emergency-summary")).to_have_count(1)
 
     await page.locator(".emergency-summary", has_text="Diaz").tap()
     await tap("Found…")
