@@ -1,25 +1,19 @@
 import { Fragment } from "preact";
-import { loadDistricts } from "../api/incidents";
-import { usePolled } from "../api/polling";
-import { sessionProblem } from "../api/session";
+import { mayAct, sessionProblem } from "../api/session";
 import type { District, IncidentSummary } from "../api/types";
 import { AlertList } from "../board/Alerts";
 import { worstOf } from "../board/severity";
 import { formatTimeOfDay } from "../format/time";
 import { formatCode, formatCount } from "../format/words";
-import { describeStale, NotLiveBanner } from "../live/NotLiveBanner";
+import { NotLiveBanner } from "../live/NotLiveBanner";
 import { Page } from "../shell/Page";
 import { incidentPath, Link } from "../shell/router";
+import { useOverview } from "./overview";
+import { StartIncident } from "./StartIncident";
 import "./IncidentList.css";
 
-const REFRESH_MS = 2000;
-
 export function IncidentList() {
-  const { value: districts, problem } = usePolled(loadDistricts, REFRESH_MS, "districts");
-  const first = districts?.[0];
-  const reasons = problem
-    ? [problem]
-    : (first?.stale.map((each) => describeStale(each, first.district.timezone)) ?? []);
+  const { districts, reasons } = useOverview();
   return (
     <Page title="Open incidents">
       {sessionProblem.value && <p class="problem">{sessionProblem.value}</p>}
@@ -27,6 +21,7 @@ export function IncidentList() {
       {districts?.map(({ district, incidents, alerts }) => (
         <Fragment key={district.id}>
           <h2 class="label">{district.name}</h2>
+          {mayAct.value && <StartIncident district={district} />}
           {alerts.length > 0 && <AlertList alerts={alerts} timezone={district.timezone} />}
           {incidents.length === 0 && <p class="muted">No incident is open. A new one will appear here.</p>}
           <ul class="incident-list">

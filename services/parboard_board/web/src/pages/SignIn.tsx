@@ -16,8 +16,8 @@ export function SignIn() {
   return (
     <Page title="Sign in">
       <p class="muted">
-        Open your sign-in link, or paste it here. <code>parboard up</code> prints the first one, and an administrator
-        makes the rest.
+        Scan your QR code, open your sign-in link, or paste it here. <code>parboard up</code> prints the first one, and
+        an administrator makes the rest.
       </p>
       <form onSubmit={submit}>
         <label class="label" for="token">

@@ -2,10 +2,10 @@ import { useErrorBoundary } from "preact/hooks";
 import { messageOf } from "../api/client";
 import { session, sessionProblem } from "../api/session";
 import { BoardPage } from "../board/BoardPage";
-import { IncidentList } from "../pages/IncidentList";
 import { NotFound } from "../pages/NotFound";
 import { SignIn } from "../pages/SignIn";
 import { Page } from "./Page";
+import { pagesFor } from "./pages";
 import { path, SIGN_IN_PATH } from "./router";
 
 export function App() {
@@ -25,7 +25,8 @@ export function App() {
   }
   if (session.value === undefined) return <Page title="Connecting…">{sessionProblem.value}</Page>;
   if (session.value === null || path.value === SIGN_IN_PATH) return <SignIn />;
-  if (path.value === "/") return <IncidentList />;
+  const page = pagesFor(session.value.role).find((each) => each.path === path.value);
+  if (page) return <page.View />;
   const incidentId = path.value.match(/^\/incidents\/([\w-]+)\/?$/)?.[1];
   return incidentId ? <BoardPage key={incidentId} incidentId={incidentId} /> : <NotFound />;
 }

@@ -1,16 +1,27 @@
 import type { ComponentChildren } from "preact";
 import { session, signOut } from "../api/session";
+import { pagesFor } from "./pages";
+import { Link, path } from "./router";
 import { ThemeButton } from "./ThemeButton";
 import { useTitle } from "./title";
 import "./Page.css";
 
 /** The frame of every page but the board. */
-export function Page({ title, children }: { title: string; children: ComponentChildren }) {
+export function Page({ title, wide, children }: { title: string; wide?: boolean; children: ComponentChildren }) {
   useTitle(title);
   return (
     <>
       <header class="page-bar">
         <span class="brand">Parboard</span>
+        {session.value && (
+          <nav aria-label="Pages">
+            {pagesFor(session.value.role).map((page) => (
+              <Link key={page.path} href={page.path} aria-current={page.path === path.value ? "page" : undefined}>
+                {page.label}
+              </Link>
+            ))}
+          </nav>
+        )}
         {session.value && <span class="muted clipped">{session.value.name}</span>}
         {session.value && (
           <button type="button" onClick={signOut}>
@@ -19,7 +30,7 @@ export function Page({ title, children }: { title: string; children: ComponentCh
         )}
         <ThemeButton />
       </header>
-      <main class="page">
+      <main class={wide ? "page wide" : "page"}>
         <h1>{title}</h1>
         {children}
       </main>

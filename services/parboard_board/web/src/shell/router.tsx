@@ -16,7 +16,13 @@ export function navigate(to: string, { replace = false } = {}): void {
 
 export const incidentPath = (id: string) => `/incidents/${encodeURIComponent(id)}`;
 
-type LinkProps = { href: string; class?: string; "aria-label"?: string; children: ComponentChildren };
+type LinkProps = {
+  href: string;
+  class?: string;
+  "aria-label"?: string;
+  "aria-current"?: "page";
+  children: ComponentChildren;
+};
 
 /** A link that changes page without a reload, so it works while the server is out of reach. */
 export function Link(props: LinkProps) {
