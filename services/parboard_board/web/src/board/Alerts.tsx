@@ -1,11 +1,12 @@
-import { useState } from "preact/hooks";
+import { useEffect, useRef, useState } from "preact/hooks";
 import { call, messageOf } from "../api/client";
 import { mayAct } from "../api/session";
 import type { Alert, Board } from "../api/types";
 import { formatTimeOfDay } from "../format/time";
 import { formatCode } from "../format/words";
 import { Icon } from "../shell/Icon";
-import { byUrgency } from "./severity";
+import { newFirst } from "./severity";
+import { useSteady } from "./steady";
 import "./Alerts.css";
 
 export function Alerts({ board }: { board: Board }) {
@@ -22,9 +23,21 @@ export function Alerts({ board }: { board: Board }) {
 }
 
 export function AlertList({ alerts, timezone }: { alerts: Alert[]; timezone: string }) {
+  const area = useRef<HTMLUListElement>(null);
+  // Or a double tap would also acknowledge the alert that slid under the finger. A new one never waits.
+  const held = useSteady(area, newFirst(alerts));
+  const listed = [
+    ...held.map((was) => alerts.find((alert) => alert.id === was.id) ?? was),
+    ...alerts.filter((alert) => !held.some((was) => was.id === alert.id)),
+  ];
+  const newestId = held.find((alert) => alert.state === "active")?.id;
+  const waiting = held.filter((alert) => alert.state === "active").length;
+  useEffect(() => {
+    if (newestId) area.current?.scrollTo(0, 0);
+  }, [newestId, waiting]);
   return (
-    <ul class="alert-list" aria-live="assertive" aria-relevant="additions">
-      {byUrgency(alerts).map((alert) => (
+    <ul class="alert-list" ref={area} aria-live="assertive" aria-relevant="additions">
+      {listed.map((alert) => (
         <AlertCard key={alert.id} alert={alert} timezone={timezone} />
       ))}
     </ul>

@@ -1,12 +1,12 @@
 import type { ComponentChildren } from "preact";
 import type { Air, Board, Severity } from "../api/types";
+import { EmergencyButtons } from "../emergency";
 import { formatDuration } from "../format/time";
 import { formatCode } from "../format/words";
 import { secondsUntil } from "../live/clock";
 import { Elapsed } from "../live/Elapsed";
 import { Icon } from "../shell/Icon";
 import { Link } from "../shell/router";
-import { ThemeButton } from "../shell/ThemeButton";
 import { useTitle } from "../shell/title";
 import { isLow } from "./AirBar";
 import { Pressure } from "./Pressure";
@@ -43,7 +43,9 @@ export function TopBar({ board }: Props) {
         <RescueTeam board={board} />
         <Strategy board={board} />
       </dl>
-      <ThemeButton />
+      <div class="top-actions">
+        <EmergencyButtons board={board} />
+      </div>
     </header>
   );
 }
@@ -92,7 +94,7 @@ function LowestAir({ board }: Props) {
   if (!lowest) return <Readout label="Lowest air">–</Readout>;
   const low = isLow(lowest.air);
   return (
-    <Readout label={`Lowest air · ${lowest.unit}`} severity={low ? "urgent" : undefined}>
+    <Readout label={`Lowest air ${lowest.unit}`} severity={low ? "urgent" : undefined}>
       {low && <Icon name="urgent" />}
       <Pressure air={lowest.air} unit={board.pressure_unit} />
     </Readout>
