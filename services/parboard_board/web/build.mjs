@@ -1,9 +1,11 @@
 // Bundles src/ into ../static/, which the board service serves and git ignores.
 import { mkdir, readdir, readFile, rm, writeFile } from "node:fs/promises";
 import { basename, extname, join } from "node:path";
+import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 
 const OUT = "../static";
+const MOST_SCRIPT_BYTES = 150_000;
 
 const { outputFiles } = await build({
   entryPoints: { app: "src/main.tsx", icon: "src/icon.svg" },
@@ -17,6 +19,14 @@ const { outputFiles } = await build({
   target: ["chrome111", "firefox115", "safari16.4"],
   write: false,
 });
+
+const scriptBytes = outputFiles
+  .filter((file) => extname(file.path) === ".js")
+  .reduce((sum, file) => sum + gzipSync(file.contents).length, 0);
+if (scriptBytes > MOST_SCRIPT_BYTES) {
+  console.error(`The script is ${scriptBytes} bytes gzipped, over the limit of ${MOST_SCRIPT_BYTES}.`);
+  process.exit(1);
+}
 
 await mkdir(OUT, { recursive: true });
 let page = await readFile("src/index.html", "utf8");

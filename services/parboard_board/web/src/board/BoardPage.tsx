@@ -33,6 +33,7 @@ export function BoardPage({ incidentId }: { incidentId: string }) {
   if (!board) {
     return (
       <Page title="Connecting…">
+        <Sounder alerts={[]} notLive={Boolean(silentSinceMs)} />
         <NotLiveBanner reasons={silentSinceMs ? ["The board cannot be reached. Still trying."] : []} />
       </Page>
     );

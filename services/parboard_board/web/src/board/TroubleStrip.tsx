@@ -10,6 +10,8 @@ import { useSteady } from "./steady";
 import { crewTrouble, memberTrouble, type Trouble, worstFirst } from "./trouble";
 
 const MOST_NAMED = 6;
+const MOST_NAMED_ON_PHONE = 5;
+const PHONE = matchMedia("(max-width: 50rem)");
 
 type Entry = Trouble & { key: string; who: string; open: () => void };
 
@@ -31,11 +33,12 @@ function inTrouble(board: Board): Entry[] {
 export function TroubleStrip({ board }: { board: Board }) {
   const area = useRef<HTMLElement>(null);
   const entries = useSteady(area, inTrouble(board));
-  const rest = entries.slice(MOST_NAMED);
+  const named = PHONE.matches ? MOST_NAMED_ON_PHONE : MOST_NAMED;
+  const rest = entries.slice(named);
   const openAll = () => openSheet("In trouble", (now) => <div class="trouble-list">{inTrouble(now).map(button)}</div>);
   return (
     <section class="trouble-strip" aria-label="In trouble" ref={area} hidden={entries.length === 0}>
-      {entries.slice(0, MOST_NAMED).map(button)}
+      {entries.slice(0, named).map(button)}
       {rest[0] && (
         <button type="button" data-severity={rest[0].severity} onClick={openAll}>
           {rest.length} more

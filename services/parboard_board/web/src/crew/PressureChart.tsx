@@ -14,6 +14,17 @@ const SHOWN_S = 3600;
 const SHORTEST_SPAN_S = 120;
 const REFRESH_MS = 30_000;
 
+// A reading with no neighbour, such as one given by radio among estimates, makes no line.
+const LONE_POINTS: uPlot.Series.Points = {
+  show: true,
+  size: 8,
+  filter: ({ data }, series) => {
+    const values = Array.from(data[series] ?? []);
+    const has = (index: number) => typeof values[index] === "number";
+    return [...values.keys()].filter((index) => has(index) && !has(index - 1) && !has(index + 1));
+  },
+};
+
 async function recordedAir(incident: string, member: Member): Promise<AirPoint[]> {
   if (!member.pack) return [];
   const fromMs = Math.max(serverNowMs() - SHOWN_S * 1000, Date.parse(member.checked_in_at));
@@ -22,6 +33,12 @@ async function recordedAir(incident: string, member: Member): Promise<AirPoint[]
   return readings.flatMap(({ at, pressure_psi }) =>
     pressure_psi === null ? [] : { atS: Date.parse(at) / 1000, pressurePsi: pressure_psi, estimated: false },
   );
+}
+
+/** From the data itself, because uPlot widens a single point's range by days. It ends now, so silence shows as a gap. */
+function timeSpan(timesS: ArrayLike<number>): [number, number] {
+  const toS = Math.max(serverNowMs() / 1000, timesS[timesS.length - 1] ?? 0);
+  return [Math.min(timesS[0] ?? toS, toS - SHORTEST_SPAN_S), toS];
 }
 
 export function PressureChart({ board, member, air }: { board: Board; member: Member; air: Air }) {
@@ -44,15 +61,15 @@ export function PressureChart({ board, member, air }: { board: Board; member: Me
         legend: { show: false },
         cursor: { show: false },
         scales: {
-          x: { range: (_, from, to) => [Math.min(from, to - SHORTEST_SPAN_S), to] },
+          x: { range: ({ data }) => timeSpan(data[0]) },
           y: { range: [0, inUnit(air.rated_psi * 1.1)] },
         },
         axes: [{ ...axis, space: 90, size: 30, values: times }, axis],
         series: [
           {},
-          { stroke: colour("--air"), width: 3 },
-          { stroke: colour("--text"), width: 2, dash: [6, 6], points: { show: false } },
-          { stroke: colour("--urgent-text"), width: 1, points: { show: false } },
+          { stroke: colour("--air"), width: 3, points: LONE_POINTS },
+          { stroke: colour("--text"), width: 2, dash: [6, 6], points: LONE_POINTS },
+          { stroke: colour("--urgent-text"), width: 1, points: LONE_POINTS },
         ],
       },
       [[], [], [], []],
