@@ -163,7 +163,9 @@ async def arrive(chief, aide):
         await chief.submit("Dispatch", {"Unit": unit})
     await aide.shows("M9")
     await aide.audit_sheet()
-    await aide.choose("Check in: L3", "Stand down: M9")
+    await aide.choose("Check in: L3")
+    await expect(aide.button("Check in: L3")).to_have_count(0)
+    await aide.choose("Stand down: M9")
     await chief.shows("No unit is on the way")
 
 
@@ -246,10 +248,14 @@ async def call_the_roll(chief, aide):
     await chief.shows("0 of 2 have PAR")
     await chief.sheet.get_by_role("group", name="One answer for").get_by_role("button", name="Division 2").tap()
     await chief.audit_sheet()
+    par_open = aide.page.locator(".readout", has_text="PAR open")
+    await expect(par_open).to_contain_text("0 of 2")
     await chief.choose("Record 4: PAR")
     await chief.shows("PAR complete")
+    await expect(par_open).to_have_count(0)
 
     await aide.open_par()
+    await aide.audit_sheet()
     await aide.choose("L3", "Start a PAR of L3")
     await chief.shows("0 of 1 have PAR")
     await aide.choose("Start a PAR of all units", "Close")
@@ -260,14 +266,16 @@ async def call_the_roll(chief, aide):
         await chief.shows("1 of 3 have PAR")
     async with chief.costing(1):
         await chief.choose("L3 has PAR 2")
-        await expect(aide.page.locator(".readout", has_text="PAR open")).to_contain_text("2 of 3")
+        await expect(par_open).to_contain_text("2 of 3")
     await chief.choose("Other answer from E2", "Diaz", "Record 1: 1 short")
     await expect(aide.page.locator(".emergency-summary")).to_contain_text("Diaz")
 
 
 async def rescue(chief, aide):
     async with aide.costing(2):
-        await aide.tap("MAYDAY", "Diaz, E2")
+        await aide.tap("MAYDAY")
+        await aide.audit_sheet()
+        await aide.choose("Diaz, E2")
         await expect(chief.page.locator(".emergency-summary", has_text="MAYDAY")).to_contain_text("Diaz")
     await chief.choose("Close")
     await aide.shows("Found…")
@@ -281,6 +289,7 @@ async def evacuate(chief, aide):
     summary = aide.page.locator(".emergency-summary")
     await button.tap()
     await chief.choose("E1")
+    await chief.audit_sheet()
     await expect(summary).to_have_count(0)
     async with chief.holding(chief.sheet.get_by_role("button", name="Order out E1")):
         await expect(summary).to_be_visible()
@@ -298,8 +307,9 @@ async def evacuate(chief, aide):
 
 async def close(chief, aide):
     async def look_over_the_rest():
-        await chief.tap("Check in")
-        await chief.audit_sheet()
+        for name in ("Check in", "Tools"):
+            await chief.tap(name)
+            await chief.audit_sheet()
         for tool in ("Strategy and benchmarks", "Holding bin", "Base stations", "Site plan", "Earlier entry"):
             await chief.open_tool(tool)
             await chief.audit_sheet()
