@@ -20,6 +20,7 @@ class Countdown(NamedTuple):
     air: Air
     cylinder: Cylinder
     check_due: bool = False
+    read_psi: float | None = None  # this cylinder's last gauge reading
 
 
 def cylinder_number(member: Member) -> int:
@@ -72,7 +73,9 @@ def of_member(member: Member, policy: Policy, now: float) -> Countdown | None:
         air.heard_at = datetime.fromtimestamp(read_at, UTC)
         if used_s < JUST_READ_S:
             air.source, air.pressure_psi = "reported", known_psi
-    return Countdown(air, cylinder, on_air and any(due_at <= now for due_at in checks_at))
+    return Countdown(
+        air, cylinder, on_air and any(due_at <= now for due_at in checks_at), None if read_at is None else known_psi
+    )
 
 
 def of_stand_in(stand_in: StandIn, policy: Policy, now: float) -> Countdown:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
-from parboard.messages.alerts import Condition
+from parboard.messages.alerts import SEVERITY_OF, Condition
 from parboard.rules import wording
 from parboard.rules.state import Incident, Member
 from parboard_air.rules import countdowns
@@ -40,16 +40,18 @@ def conditions(incident: Incident, packs: Mapping[str, Pack], now: float) -> Ite
 
 def _running_low(countdown: Countdown, subject: str, key: str, member: str | None, unit: str) -> Iterator[Condition]:
     for kind in thresholds_reached(countdown.air.pressure_psi or 0, countdown.cylinder)[-1:]:
-        action = "Tell the crew to start out." if kind == "turn_back" else "Order the crew out, and ask for a reading."
-        text = f"{subject}: {_WHAT[kind]}, estimated. {action}"
+        estimated = countdown.read_psi is None or kind not in thresholds_reached(countdown.read_psi, countdown.cylinder)
+        order = "Order the crew out, and ask for a reading." if estimated else "Order the crew out."
+        action = "Tell the crew to start out." if kind == "turn_back" else order
+        text = f"{subject}: {_WHAT[kind]}, {'estimated' if estimated else 'by their gauge'}. {action}"
         yield Condition(
             f"air/{kind}/{key}",
             kind,
-            "warning" if kind == "turn_back" else "urgent",
+            "urgent" if estimated and kind == "air_critical" else SEVERITY_OF[kind],
             text,
             member=member,
             unit=unit,
-            estimated=True,
+            estimated=estimated,
         )
     if countdown.check_due:
         text = f"{subject}: air is only estimated. Call them to read their gauge."

@@ -90,3 +90,11 @@ def test_an_order_is_repeated_across_a_restart_until_it_is_received(air):
 
     assert errands.orders(air.restart().rules).by_station == before != {}
     assert errands.orders(air.at("0:03").hear("P1", 4000, evacuation="received").rules).by_station == {}
+
+
+def test_a_critical_gauge_reading_given_by_radio_is_no_estimate(air):
+    air.at("0:05").fire.report_air("cole", pressure_psi=400)
+
+    (found,) = air.standing()
+
+    assert (found.kind, found.severity, found.estimated) == ("air_critical", "emergency", False)

@@ -67,7 +67,7 @@ function IncidentClock({ board: { started_at, closed_at } }: Props) {
   );
 }
 
-function ParCountdown({ board: { par, status } }: Props) {
+function ParCountdown({ board: { par, status, timers } }: Props) {
   if (status === "open" && par.open) {
     const accounted = par.open.units.filter((call) => call.status === "par").length;
     return (
@@ -76,7 +76,10 @@ function ParCountdown({ board: { par, status } }: Props) {
       </Readout>
     );
   }
-  if (status === "closed" || !par.due_at) return <Readout label="Next PAR">–</Readout>;
+  if (status === "closed" || !par.due_at) {
+    const stopped = status === "open" && timers.some((each) => each.timer === "par" && each.stopped);
+    return <Readout label="Next PAR">{stopped ? "Stopped" : "–"}</Readout>;
+  }
   const leftS = secondsUntil(par.due_at);
   return (
     <Readout label="Next PAR" severity={leftS <= 0 ? "warning" : undefined}>

@@ -11,7 +11,9 @@ export function byUrgency(alerts: readonly Alert[]): Alert[] {
 
 /** What nobody has seen yet goes above everything acknowledged, which could otherwise push it out of view. */
 export function newFirst(alerts: readonly Alert[]): Alert[] {
-  return byUrgency(alerts).sort((a, b) => Number(b.state === "active") - Number(a.state === "active"));
+  // Among those, what is still happening goes above what has ended.
+  const weight = (alert: Alert) => 2 * Number(alert.state === "active") + Number(!alert.ended_at);
+  return byUrgency(alerts).sort((a, b) => weight(b) - weight(a));
 }
 
 export const worstOf = (alerts: readonly Alert[]): Alert | undefined => byUrgency(alerts)[0];

@@ -22,7 +22,10 @@ export function crewTrouble(board: Board, unit: Unit): Trouble | undefined {
     return { words: "Mayday", severity: "emergency" };
   }
   if (unit.missing) return { words: "Missing", severity: "emergency" };
-  return worstAlert(board, (alert) => alert.unit === unit.id && !alert.member);
+  const orderedOut = (member: Member) => member.unit === unit.id && member.in_hazard_zone && member.evacuation;
+  const alert = worstAlert(board, (each) => each.unit === unit.id && !each.member);
+  if (alert?.severity === "emergency" || !board.members.some(orderedOut)) return alert;
+  return { words: "Not out yet", severity: "urgent" };
 }
 
 export const worstFirst = (a: Trouble, b: Trouble) => RANK[b.severity] - RANK[a.severity];

@@ -1,5 +1,7 @@
 /** What the incident is, who is on the way to it, and its end. */
+import { useRef } from "preact/hooks";
 import { mayAct } from "../api/session";
+import { useSteady } from "../board/steady";
 import { give } from "../commands/outbox";
 import { formatTimeOfDay } from "../format/time";
 import { Field, Form, Group } from "../sheet/controls";
@@ -37,26 +39,34 @@ export function Details({ board }: ToolProps) {
 }
 
 export function Dispatched({ board }: ToolProps) {
+  const area = useRef<HTMLDivElement>(null);
+  const dispatched = useSteady(area, board.dispatched);
   return (
     <>
-      <Rows label="On the way, and not yet counted" empty="No unit is on the way.">
-        {board.dispatched.map(({ id: unit, agency, dispatched_at }) => (
-          <Row key={unit} name={unit} facts={[agency, `dispatched ${formatTimeOfDay(dispatched_at, board.timezone)}`]}>
-            <Controls board={board}>
-              <Action
-                words="Stand down"
-                of={unit}
-                onClick={() => give(board.id, { type: "release", unit }, `Stand ${unit} down`, { undoable: true })}
-              />
-              <Action
-                words="Check in"
-                of={unit}
-                onClick={() => give(board.id, { type: "check_in", unit }, `Check in ${unit}`, { undoable: true })}
-              />
-            </Controls>
-          </Row>
-        ))}
-      </Rows>
+      <div ref={area}>
+        <Rows label="On the way, and not yet counted" empty="No unit is on the way.">
+          {dispatched.map(({ id: unit, agency, dispatched_at }) => (
+            <Row
+              key={unit}
+              name={unit}
+              facts={[agency, `dispatched ${formatTimeOfDay(dispatched_at, board.timezone)}`]}
+            >
+              <Controls board={board}>
+                <Action
+                  words="Stand down"
+                  of={unit}
+                  onClick={() => give(board.id, { type: "release", unit }, `Stand ${unit} down`, { undoable: true })}
+                />
+                <Action
+                  words="Check in"
+                  of={unit}
+                  onClick={() => give(board.id, { type: "check_in", unit }, `Check in ${unit}`, { undoable: true })}
+                />
+              </Controls>
+            </Row>
+          ))}
+        </Rows>
+      </div>
       {mayAct.value && board.status === "open" && (
         <Form
           action="Dispatch"
