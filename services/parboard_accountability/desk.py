@@ -24,7 +24,7 @@ _ALWAYS_TAKEN = {"declare_mayday", "locate_member", "evacuate", "exit", "answer_
 
 COMMANDS = Counter("parboard_commands_total", "Commands decided.", ["type", "outcome"])
 COMMAND_SECONDS = Histogram(
-    "parboard_command_duration_seconds",
+    "parboard_command_seconds",
     "From receiving a command to having it on disk.",
     buckets=(0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.5, 2),
 )
