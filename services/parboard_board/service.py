@@ -14,6 +14,7 @@ from parboard.runtime.service import Service
 from parboard_board.app import create_app
 from parboard_board.backend import Backend
 from parboard_board.feeds import Feeds
+from parboard_board.metrics.collector import Collector
 from parboard_board.record import Record
 from parboard_board.region import JOURNAL_KINDS, Region
 
@@ -45,6 +46,7 @@ async def run(service: Service) -> None:
         await _register_admin(backend, secret)
 
     LIVE_CLIENTS.set_function(lambda: len(feeds.viewers()))
+    service.exporters.append(Collector(region, service.problem).export)
     service.spawn(feeds.beat())
     await service.serve_http(create_app(backend, service.problem), DEFAULT_PORT)
 

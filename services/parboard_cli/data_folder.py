@@ -30,6 +30,7 @@ class StackRecord(msgspec.Struct):
     board_url: str
     ingest_url: str
     processes: dict[str, ProcessRecord]
+    discovery_url: str | None = None
 
 
 @dataclass(frozen=True)

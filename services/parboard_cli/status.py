@@ -23,7 +23,7 @@ def status(
     stack = folder.running_stack()
     if stack is None:
         if as_json:
-            typer.echo(json.dumps({"board_url": None, "ingest_url": None, "processes": {}}))
+            typer.echo(json.dumps({"board_url": None, "ingest_url": None, "discovery_url": None, "processes": {}}))
         raise Failure(f"Parboard is not running on {data}. Start it with `parboard up`.")
 
     unready = asyncio.run(find_unready(folder, stack))
@@ -36,9 +36,10 @@ def status(
         for name, process in stack.processes.items()
     }
     if as_json:
-        typer.echo(json.dumps({"board_url": stack.board_url, "ingest_url": stack.ingest_url, "processes": processes}))
+        urls = {"board_url": stack.board_url, "ingest_url": stack.ingest_url, "discovery_url": stack.discovery_url}
+        typer.echo(json.dumps({**urls, "processes": processes}))
     else:
-        typer.echo(f"Board   {stack.board_url}\nIngest  {stack.ingest_url}\n")
+        typer.echo(f"Board   {stack.board_url}\nIngest  {stack.ingest_url}\nMetrics {stack.discovery_url}\n")
         for name, row in processes.items():
             state = "ready" if row["ready"] else "NOT READY"
             detail = row["metrics_url"] if row["ready"] else f"see {folder.log_file(name)}"

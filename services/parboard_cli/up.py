@@ -10,8 +10,9 @@ import typer
 from parboard_cli.connection import DEFAULT_DATA, DataOption
 from parboard_cli.data_folder import DataFolder
 from parboard_cli.failure import Failure
+from parboard_cli.stack.discovery import serving_targets
 from parboard_cli.stack.plan import Plan, plan_stack
-from parboard_cli.stack.ports import LOOPBACK, reserve_ports
+from parboard_cli.stack.ports import LOOPBACK, USUAL_BOARD_PORT, Ports, reserve_ports
 from parboard_cli.stack.process_group import ProcessGroup
 from parboard_cli.stack.readiness import find_unready
 from parboard_cli.stack.supervisor import Supervisor
@@ -23,10 +24,18 @@ PATIENCE_S = 15.0
 def up(
     data: DataOption = DEFAULT_DATA,
     host: Annotated[str, typer.Option(help="Where the board and ingest listen. 0.0.0.0 lets tablets in.")] = LOOPBACK,
-    port: Annotated[int, typer.Option(min=0, max=65535, help="The board's port. 0 picks a free one.")] = 8080,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, help="The board's port. 0 picks a free one.")
+    ] = USUAL_BOARD_PORT,
     ingest_port: Annotated[
         int, typer.Option(min=0, max=65535, help="The port for base stations. 0 picks a free one.")
     ] = 8081,
+    discovery_port: Annotated[
+        int | None,
+        typer.Option(
+            min=0, max=65535, help="The loopback port that Prometheus asks. By default, the same as last time."
+        ),
+    ] = None,
     demo: Annotated[bool, typer.Option("--demo", help="Play a scripted house fire once ready.")] = False,
 ) -> None:
     """Run NATS, Postgres and every service, restart any that dies, and print a sign-in link."""
@@ -34,14 +43,14 @@ def up(
     with ExitStack() as held:
         try:
             lock = held.enter_context(folder.claimed())
-            ports = held.enter_context(reserve_ports(folder, host, port, ingest_port))
+            ports = held.enter_context(reserve_ports(folder, host, port, ingest_port, discovery_port))
             plan = plan_stack(folder, ports, lock)
         except OSError as error:
             raise Failure(f"Cannot set up the data folder {folder.path}: {error}") from None
-        asyncio.run(_run(folder, plan, lock, demo))
+        asyncio.run(_run(folder, plan, ports, lock, demo))
 
 
-async def _run(folder: DataFolder, plan: Plan, lock: int, demo: bool) -> None:
+async def _run(folder: DataFolder, plan: Plan, ports: Ports, lock: int, demo: bool) -> None:
     stopping = asyncio.Event()
     for stop_signal in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         # Under nohup, closing the terminal must not stop the stack.
@@ -49,7 +58,7 @@ async def _run(folder: DataFolder, plan: Plan, lock: int, demo: bool) -> None:
             asyncio.get_running_loop().add_signal_handler(stop_signal, stopping.set)
 
     _say(f"Starting Parboard on {folder.path}")
-    async with ProcessGroup(lock) as group, asyncio.TaskGroup() as tasks:
+    async with serving_targets(ports, _say), ProcessGroup(lock) as group, asyncio.TaskGroup() as tasks:
         supervisor = Supervisor(folder, plan, group, _say)
         supervising = tasks.create_task(supervisor.run())
         welcoming = tasks.create_task(_welcome(folder, plan, group, demo))
@@ -64,6 +73,7 @@ async def _welcome(folder: DataFolder, plan: Plan, group: ProcessGroup, demo: bo
     links = (
         f"  Sign in  {plan.record.board_url}/signin#{plan.admin_token}\n"
         f"  Ingest   {plan.record.ingest_url}\n"
+        f"  Metrics  {plan.record.discovery_url}  (for Prometheus's http_sd_configs)\n"
         f"  Logs     {folder.logs}\n"
     )
     with suppress(TimeoutError):

@@ -10,6 +10,7 @@ from pathlib import Path
 from parboard import SERVICES
 from parboard_cli.data_folder import DataFolder, ProcessRecord, StackRecord, read_secret, write_private
 from parboard_cli.stack import nats, postgres
+from parboard_cli.stack.discovery import discovery_url
 from parboard_cli.stack.ports import LOOPBACK, Ports
 from parboard_cli.stack.process_group import Command
 from parboard_cli.stack.program import Program
@@ -51,6 +52,7 @@ def plan_stack(folder: DataFolder, ports: Ports, lock: int) -> Plan:
         board_url=ports.url(ports.board),
         ingest_url=ports.url(ports.ingest),
         processes={name: ProcessRecord(port) for name, port in ports.internal.items()},
+        discovery_url=discovery_url(ports),
     )
     # Postgres and its driver both obey PG variables, which would have been meant for some other database.
     inherited = {

@@ -17,6 +17,8 @@ from parboard_cli.failure import Failure
 
 LOOPBACK = "127.0.0.1"
 PROCESSES = ("nats", "postgres", *SERVICES)
+USUAL_BOARD_PORT = 8080
+USUAL_DISCOVERY_PORT = 8082
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,8 @@ class Ports:
     ingest: int
     internal: dict[str, int]
     """One loopback port for each process."""
+    discovery: int
+    """On loopback: where Prometheus asks for its targets."""
 
     def url(self, port: int) -> str:
         address = ip_address(self.address)
@@ -36,7 +40,9 @@ class Ports:
 
 
 @contextmanager
-def reserve_ports(folder: DataFolder, host: str, board_port: int, ingest_port: int) -> Iterator[Ports]:
+def reserve_ports(
+    folder: DataFolder, host: str, board_port: int, ingest_port: int, discovery_port: int | None = None
+) -> Iterator[Ports]:
     if board_port == ingest_port != 0:
         raise Failure(f"--port and --ingest-port are both {board_port}. Give each its own.")
     address = _resolve(host)
@@ -54,28 +60,37 @@ def reserve_ports(folder: DataFolder, host: str, board_port: int, ingest_port: i
             taken.add(bound)
             return bound
 
-        def reserve_public(option: str, port: int) -> int:
+        def reserve_chosen(option: str, on_address: str, port: int) -> int:
             try:
-                return reserve(address, port)
+                return reserve(on_address, port)
             except OSError as error:
                 if error.errno == errno.EADDRINUSE:
                     raise Failure(f"Port {port} is already in use. Choose another with {option}.") from None
-                raise Failure(f"Cannot listen on {host} port {port}: {error.strerror}.") from None
+                shown = host if on_address == address else on_address
+                raise Failure(f"Cannot listen on {shown} port {port}: {error.strerror}.") from None
 
-        board, ingest = reserve_public("--port", board_port), reserve_public("--ingest-port", ingest_port)
+        board = reserve_chosen("--port", address, board_port)
+        ingest = reserve_chosen("--ingest-port", address, ingest_port)
         # Last time's ports come first, so that a Prometheus that scrapes them carries on after a restart.
+        wanted = _remembered_ports(folder)
         internal = {}
-        for name, port in _remembered_ports(folder).items():
+        if discovery_port is not None:
+            internal["discovery"] = reserve_chosen("--discovery-port", LOOPBACK, discovery_port)
+            wanted.pop("discovery", None)
+        elif board_port == USUAL_BOARD_PORT:
+            wanted.setdefault("discovery", USUAL_DISCOVERY_PORT)
+        for name, port in wanted.items():
             with suppress(OSError):
                 internal[name] = reserve(LOOPBACK, port)
-        internal = {name: internal.get(name) or reserve(LOOPBACK, 0) for name in PROCESSES}
+        internal = {name: internal.get(name) or reserve(LOOPBACK, 0) for name in (*PROCESSES, "discovery")}
         write_private(folder.ports_file, msgspec.json.encode(internal).decode())
+        discovery = internal.pop("discovery")
 
         # Linux lets a server listen on a port that is only bound, and never hands that port to an outgoing
         # connection, which would keep a restarting server off it. Other systems would refuse the server.
         if sys.platform != "linux":
             reservations.close()
-        yield Ports(address, board, ingest, internal)
+        yield Ports(address, board, ingest, internal, discovery)
 
 
 def _resolve(host: str) -> str:
@@ -93,4 +108,4 @@ def _remembered_ports(folder: DataFolder) -> dict[str, int]:
         )
     except (FileNotFoundError, UnicodeError, msgspec.DecodeError):
         return {}
-    return {name: port for name, port in ports.items() if name in PROCESSES}
+    return {name: port for name, port in ports.items() if name in (*PROCESSES, "discovery")}

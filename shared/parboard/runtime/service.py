@@ -44,6 +44,8 @@ class Service:
         self.started = False
         self.stopping = asyncio.Event()
         self.failure: BaseException | None = None
+        self.exporters: list[Callable[[], Awaitable[bytes]]] = []
+        """Each adds text to /metrics. For series too many to write without letting other work run in between."""
         self._checks: list[Callable[[], str | None]] = []
         self._tasks: set[asyncio.Task[None]] = set()
 
@@ -132,7 +134,8 @@ def _internal_app(service: Service) -> web.Application:
         return web.Response(text=f"{problem or 'ready'}\n", status=503 if problem else 200)
 
     async def metrics(_: web.Request) -> web.Response:
-        return web.Response(body=generate_latest(), headers={"Content-Type": CONTENT_TYPE_PLAIN_0_0_4})
+        body = b"".join([generate_latest(), *[await export() for export in service.exporters]])
+        return web.Response(body=body, headers={"Content-Type": CONTENT_TYPE_PLAIN_0_0_4})
 
     app = web.Application()
     app.add_routes([web.get("/healthz", healthz), web.get("/readyz", readyz), web.get("/metrics", metrics)])

@@ -1,0 +1,1 @@
+"""Incidents as Prometheus series. docs/metrics.md lists them."""
