@@ -1,0 +1,1 @@
+"""Grafana wallboards, built from code, and their upload to an existing Grafana."""
