@@ -16,11 +16,11 @@ class Collector:
         self._region = region
         self._problem = problem
 
-    async def export(self) -> bytes:
+    async def export(self) -> list[bytearray]:
         """Lets boards and commands run between incidents. Each incident is read at one moment."""
         page = Page(series.MEANINGS)
         if self._problem():
-            return page.encode()
+            return page.parts()
         for district in list(self._region.directory.districts):
             self._add_district(page, district)
             await asyncio.sleep(0)
@@ -29,7 +29,7 @@ class Collector:
             if log and not log.incident.closed_at:
                 self._add_incident(page, log.incident)
                 await asyncio.sleep(0)
-        return page.encode()
+        return page.parts()
 
     def _add_district(self, page: Page, district: str) -> None:
         drills = [log.incident.drill for log in self._region.logs.open_in(district)]

@@ -18,12 +18,16 @@ def labels(*inherited: Labels, **own: str) -> Labels:
 
 class Page:
     def __init__(self, meanings: Mapping[str, str]) -> None:
-        self._lines = {name: [f"# HELP {name} {meaning}\n# TYPE {name} gauge\n"] for name, meaning in meanings.items()}
+        self._families = {
+            name: bytearray(f"# HELP {name} {meaning}\n# TYPE {name} gauge\n".encode())
+            for name, meaning in meanings.items()
+        }
 
     def add(self, name: str, series: Labels, value: float | None) -> None:
         """An unknown value makes no series."""
         if value is not None:
-            self._lines[name].append(f"{name}{{{series}}} {round(float(value), 3)}\n")
+            self._families[name] += f"{name}{{{series}}} {round(float(value), 3)}\n".encode()
 
-    def encode(self) -> bytes:
-        return b"".join("".join(lines).encode() for lines in self._lines.values())
+    def parts(self) -> list[bytearray]:
+        """Not joined, since copying megabytes would be the longest pause of a scrape."""
+        return list(self._families.values())

@@ -44,7 +44,7 @@ class Service:
         self.started = False
         self.stopping = asyncio.Event()
         self.failure: BaseException | None = None
-        self.exporters: list[Callable[[], Awaitable[bytes]]] = []
+        self.exporters: list[Callable[[], Awaitable[list[bytearray]]]] = []
         """Each adds text to /metrics. For series too many to write without letting other work run in between."""
         self._checks: list[Callable[[], str | None]] = []
         self._tasks: set[asyncio.Task[None]] = set()
@@ -133,9 +133,15 @@ def _internal_app(service: Service) -> web.Application:
         problem = service.problem()
         return web.Response(text=f"{problem or 'ready'}\n", status=503 if problem else 200)
 
-    async def metrics(_: web.Request) -> web.Response:
-        body = b"".join([generate_latest(), *[await export() for export in service.exporters]])
-        return web.Response(body=body, headers={"Content-Type": CONTENT_TYPE_PLAIN_0_0_4})
+    async def metrics(request: web.Request) -> web.StreamResponse:
+        exported = [part for export in service.exporters for part in await export()]
+        response = web.StreamResponse(headers={"Content-Type": CONTENT_TYPE_PLAIN_0_0_4})
+        with contextlib.suppress(ConnectionError):  # the scraper gave up
+            await response.prepare(request)
+            await response.write(generate_latest())
+            for part in exported:
+                await response.write(part)
+        return response
 
     app = web.Application()
     app.add_routes([web.get("/healthz", healthz), web.get("/readyz", readyz), web.get("/metrics", metrics)])
