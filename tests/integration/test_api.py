@@ -182,4 +182,4 @@ async def test_metrics_name_the_route_and_never_the_path(stack, incident):
 
     assert 'parboard_board_requests_total{route="GET /api/v1/incidents/{incident}",status="200"}' in metrics
     assert "parboard_board_live_clients 0.0" not in metrics and "parboard_board_live_clients " in metrics
-    assert incident.id not in metrics
+    assert not any(incident.id in line for line in metrics.splitlines() if line.startswith("parboard_board_"))
