@@ -1,7 +1,7 @@
 """What to write next about a scope's alerts, and to which webhooks each change is owed. No I/O and no clock."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import datetime
 
 from msgspec.structs import asdict
@@ -12,7 +12,7 @@ from parboard.messages.journal import AlertChanges
 from parboard.messages.policy import Policy
 from parboard.messages.settings import Webhook
 from parboard.rules.directory import Directory
-from parboard_alerting import lifecycle
+from parboard_alerting import health, lifecycle
 from parboard_alerting.lifecycle import Occasion, Step, Trigger
 from parboard_alerting.scope import Cause, Scope, fold_change
 
@@ -48,6 +48,19 @@ def acknowledge(scope: Scope, directory: Directory, alert_id: str, by: str, now:
     return draft.entry(scope.cause_seq) if draft.changes else None
 
 
+def reconcile(
+    scope: Scope, directory: Directory, findings: Mapping[str, Condition | None], now: datetime
+) -> AlertChanges | None:
+    """Raises and ends alerts about Parboard itself. None says that all is well, and a missing key says nothing."""
+    draft = _Draft(scope, directory)
+    for key, condition in findings.items():
+        if condition and key not in scope.open:
+            draft.begin(condition, _alert_id(scope, now.isoformat(), key), now)
+        elif not condition and key in scope.open:
+            draft.advance(key, "ended", Occasion(now))
+    return draft.entry(scope.cause_seq) if draft.changes else None
+
+
 def next_escalation_at(scope: Scope, directory: Directory) -> datetime | None:
     return min((due_at for _, due_at in _Draft(scope, directory).escalations()), default=None)
 
@@ -58,6 +71,19 @@ def wants(webhook: Webhook, alert: Alert) -> bool:
         and (webhook.kinds is None or alert.kind in webhook.kinds)
         and (webhook.drills or not alert.drill)
     )
+
+
+def _alert_id(scope: Scope, occasion: int | str, key: str) -> str:
+    return hashlib.sha256(f"{scope.district}.{scope.incident}.{occasion}.{key}".encode()).hexdigest()[:24]
+
+
+def _is_owed(webhook: Webhook, step: Step, heard_by: frozenset[str]) -> bool:
+    if step.alert.key == health.webhook_key(webhook.id):
+        return False
+    if step.type == "alert.updated":
+        # Alertmanager holds the alert's present state, where the others take news.
+        return webhook.format == "alertmanager" and webhook.id in heard_by
+    return webhook.id in heard_by or wants(webhook, step.alert)
 
 
 class _Draft:
@@ -97,10 +123,22 @@ class _Draft:
         for step in lifecycle.advance(self._open[key].alert, trigger, occasion):
             self._add(step, occasion.at)
 
+    def begin(self, condition: Condition, alert_id: str, at: datetime) -> None:
+        scope = self._scope
+        alert = Alert(
+            **asdict(condition),
+            id=alert_id,
+            state="active",
+            district=scope.district,
+            incident=None if scope.incident == NO_INCIDENT else scope.incident,
+            drill=scope.drill,
+            raised_at=at,
+        )
+        self._add(Step("alert.raised", alert), at)
+
     def _observe(self, condition: Condition, cause: Cause) -> None:
         scope = self._scope
-        identity = f"{scope.district}.{scope.incident}.{cause.seq}.{condition.key}"
-        alert_id = hashlib.sha256(identity.encode()).hexdigest()[:24]
+        alert_id = _alert_id(scope, cause.seq, condition.key)
         if alert_id in scope.keys:
             return
         if condition.severity == "notice":
@@ -108,27 +146,15 @@ class _Draft:
                 self.advance(key, "ended", Occasion(cause.at))
         current = self._open.get(condition.key)
         if current is None:
-            alert = Alert(
-                **asdict(condition),
-                id=alert_id,
-                state="active",
-                district=scope.district,
-                incident=None if scope.incident == NO_INCIDENT else scope.incident,
-                drill=scope.drill,
-                raised_at=cause.at,
-            )
-            self._add(Step("alert.raised", alert), cause.at)
+            self.begin(condition, alert_id, cause.at)
         elif not (cause.closed and current.alert.ended_at):
             self.advance(condition.key, lifecycle.compare(current.alert, condition), Occasion(cause.at, condition))
 
     def _add(self, step: Step, at: datetime) -> None:
         before = self._open.get(step.alert.key)
         number, heard_by = (before.changes + 1, before.heard_by) if before else (1, frozenset[str]())
-        owed_to = [
-            webhook.id
-            for webhook in self._webhooks.values()
-            if step.type != "alert.updated" and (webhook.id in heard_by or wants(webhook, step.alert))
-        ]
-        change = AlertChange(f"{step.alert.id}-{number}", step.type, at, step.alert, owed_to)
+        owed_to = [webhook.id for webhook in self._webhooks.values() if _is_owed(webhook, step, heard_by)]
+        former = before.alert.severity if before and before.alert.severity != step.alert.severity else None
+        change = AlertChange(f"{step.alert.id}-{number}", step.type, at, step.alert, owed_to, former)
         self.changes.append(change)
         fold_change(self._open, change)

@@ -1,22 +1,29 @@
 """Wires alerting together: the journal feeds each scope's writer, and what they write feeds the outbox."""
 
 import asyncio
+import time
 from datetime import UTC, datetime
 
-from parboard.messages.entry import Entry, ScopedEntry
+from parboard.messages.entry import NO_INCIDENT, Entry, ScopedEntry
 from parboard.messages.journal import AirConditions, AlertChanges, Commit, Deliveries, Retired
-from parboard.messages.requests import Accepted, AcknowledgeRequest, Refusal
+from parboard.messages.live import HEARTBEAT_SUBJECT, Heartbeat
+from parboard.messages.requests import Accepted, AcknowledgeRequest, Refusal, WebhookTestRequest
 from parboard.messages.settings import District, Webhook
 from parboard.rules.directory import Directory
 from parboard.runtime.follower import Stored
 from parboard.runtime.journal import Journal
 from parboard.runtime.service import Service
+from parboard_alerting import health
 from parboard_alerting.scope import Scope
+from parboard_alerting.service_watch import ServiceWatch
 from parboard_alerting.webhooks.outbox import Outbox
 from parboard_alerting.webhooks.outcomes import Outcomes
 from parboard_alerting.writer import Writer
 
 KINDS = (District, Webhook, Commit, AirConditions, AlertChanges, Deliveries, Retired)
+WATCH_EVERY_S = 1.0
+# Alertmanager forgets its alerts when it restarts.
+REFRESH_EVERY_S = 60.0
 
 
 class Alerting:
@@ -27,6 +34,8 @@ class Alerting:
     def __init__(self, service: Service) -> None:
         self._service = service
         self._started = False
+        self._failing_after_s = service.config.number("WEBHOOK_FAILING_S", 15, 1, 3600)
+        self.services = ServiceWatch(service.config.number("SERVICE_DOWN_S", 15, 3, 3600))
         self._directory = Directory()
         self._outcomes = Outcomes()
         self._outbox = Outbox(self._directory, self._outcomes, service.spawn)
@@ -39,6 +48,8 @@ class Alerting:
             self._writer(scope)
         self._outbox.start()
         self._service.spawn(self._outcomes.run(journal))
+        self._service.spawn(self._watch())
+        self._service.spawn(self._refresh())
 
     async def stop(self) -> None:
         await self._outbox.close()
@@ -69,9 +80,45 @@ class Alerting:
         await self._writer(scope).acknowledge(request.alert, request.by.name)
         return Accepted()
 
+    async def test_webhook(self, request: WebhookTestRequest) -> Accepted:
+        await self._journal.catch_up()
+        webhook = self._directory.of(request.district).webhooks.get(request.webhook)
+        if webhook is None:
+            raise Refusal("webhook_not_found", "The district has no webhook with that `webhook_id`.", 404)
+        if problem := await self._outbox.endpoint(webhook).test(webhook, request.by.name):
+            raise Refusal(request.FAILED, problem, 502)
+        return Accepted()
+
     def problem(self) -> str | None:
         faulty = any(writer.faulty for writer, _ in self._writers.values())
         return "cannot write an incident's alerts" if faulty else None
+
+    async def _watch(self) -> None:
+        """Looks each second, and wakes a district's writer only when its alerts differ from what is found."""
+        while True:
+            self.services.look(connected=self._service.bus.connected)
+            for district in self._directory.districts:
+                key = (district, NO_INCIDENT)
+                scope = self._scopes.get(key) or Scope(*key)
+                if any(bool(found) != (name in scope.open) for name, found in self._findings(scope).items()):
+                    self._writer(self._scopes.setdefault(key, scope)).wake()
+                for webhook in self._directory.of(district).webhooks.values():
+                    if webhook.heartbeat_s:
+                        self._outbox.endpoint(webhook).beat(self.services.down, time.monotonic())
+            await asyncio.sleep(WATCH_EVERY_S)
+
+    async def _refresh(self) -> None:
+        while True:
+            await asyncio.sleep(REFRESH_EVERY_S)
+            for scope in self._scopes.values():
+                self._outbox.refresh(scope)
+
+    def _findings(self, scope: Scope) -> health.Findings:
+        if scope.incident != NO_INCIDENT:
+            return {}
+        webhooks = self._directory.of(scope.district).webhooks.values()
+        failing_s = [(webhook, self._outbox.failing_s(webhook)) for webhook in webhooks]
+        return self.services.findings | health.of_webhooks(failing_s, scope.open, self._failing_after_s)
 
     def _apply_to_scope(self, entry: ScopedEntry, stored: Stored) -> None:
         key = (entry.district, entry.incident)
@@ -87,14 +134,16 @@ class Alerting:
     def _writer(self, scope: Scope) -> Writer:
         key = (scope.district, scope.incident)
         if key not in self._writers:
-            writer = Writer(scope, self._directory, self._journal)
+            writer = Writer(scope, self._directory, self._journal, lambda: self._findings(scope))
             self._writers[key] = (writer, self._service.spawn(writer.run()))
         return self._writers[key][0]
 
 
 async def run(service: Service) -> None:
     alerting = Alerting(service)
+    await service.bus.listen(HEARTBEAT_SUBJECT, Heartbeat, alerting.services.hear)
     alerting.start(await service.follow_journal(KINDS, alerting.apply))
     service.cleanup.push_async_callback(alerting.stop)
     service.check(alerting.problem)
     await service.bus.answer(AcknowledgeRequest, alerting.acknowledge)
+    await service.bus.answer(WebhookTestRequest, alerting.test_webhook)

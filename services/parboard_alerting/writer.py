@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+from collections.abc import Callable
 
 import structlog
 
@@ -12,6 +13,7 @@ from parboard.runtime import clock
 from parboard.runtime.bus import Conflict
 from parboard.runtime.journal import Journal
 from parboard_alerting import decisions, metrics
+from parboard_alerting.health import Findings
 from parboard_alerting.scope import Scope
 
 RETRY_S = 0.2
@@ -22,11 +24,12 @@ log = structlog.get_logger()
 
 
 class Writer:
-    def __init__(self, scope: Scope, directory: Directory, journal: Journal) -> None:
+    def __init__(self, scope: Scope, directory: Directory, journal: Journal, findings: Callable[[], Findings]) -> None:
         self.faulty = False
         self._scope = scope
         self._directory = directory
         self._journal = journal
+        self._findings = findings
         self._woken = asyncio.Event()
         self._turn = asyncio.Lock()
 
@@ -63,7 +66,9 @@ class Writer:
     async def _write_next(self) -> float | None:
         """Returns how long there will be nothing more to write, unless woken."""
         async with self._turn:
-            if entry := decisions.decide(self._scope, self._directory, clock.now()):
+            scope, directory, now = self._scope, self._directory, clock.now()
+            entry = decisions.reconcile(scope, directory, self._findings(), now)
+            if entry := entry or decisions.decide(scope, directory, now):
                 await self._append(entry)
                 return 0
         due_at = decisions.next_escalation_at(self._scope, self._directory)

@@ -13,6 +13,7 @@ from parboard.messages.telemetry import Frame, PackAlarm, Reading
 from parboard.rules.log import IncidentLog
 from parboard.runtime.database import Database
 from parboard_board.coverage import Coverage
+from parboard_board.delivery_log import DeliveryLog
 
 MAX_READINGS = 100_000
 MAX_INCIDENTS = 1000
@@ -66,6 +67,7 @@ class RecordedReading(msgspec.Struct, kw_only=True, gc=False):
 class Record:
     def __init__(self, database_url: str) -> None:
         self._database = Database(database_url, "board")
+        self.deliveries = DeliveryLog(self._database)
 
     async def commits(self, incident_id: str) -> list[Commit]:
         """In order, and empty for an incident that the record does not have."""

@@ -61,6 +61,7 @@ class Scopes:
                         scope.open_alerts.add(change.alert.id)
             case Deliveries():
                 scope.owed -= {(each.change, each.webhook) for each in entry.attempts if each.outcome != "failed"}
+                scope.owed.update((change.id, webhook) for change in entry.resent for webhook in change.webhooks)
         return scope
 
     def due(self, quiet_since: float, recorded_seq: int) -> list[tuple[ScopeKey, int]]:

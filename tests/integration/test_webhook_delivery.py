@@ -8,6 +8,7 @@ import pytest
 from msgspec.structs import asdict
 from standardwebhooks import WebhookVerificationError
 
+from parboard import webhook_address
 from parboard.messages.alerts import SEVERITY_OF, Alert, AlertChange, Condition, DeliveryAttempt
 from parboard.messages.journal import AlertChanges, Deliveries
 from parboard.messages.settings import Webhook
@@ -15,6 +16,7 @@ from parboard.rules.directory import Directory
 from parboard.runtime import clock
 from parboard_alerting.webhooks import endpoint, retry, sender
 from parboard_alerting.webhooks.outbox import Outbox
+from tests.support.api import until
 from tests.support.receiver import Receiver
 
 SECRET = "whsec_" + base64.b64encode(b"a test's own key, 32 bytes long!").decode()
@@ -210,3 +212,25 @@ async def test_a_start_sends_only_what_the_journal_leaves_owed(starting, receive
 
     assert [(each.change, each.attempts) for each in await starting.outcomes("delivered")] == [("a-2", 5)]
     assert len(receiver.calls) == 1
+
+
+async def test_failing_to_pass_on_webhook_failing_does_not_count_as_failing(dispatch, receiver):
+    webhook, receiver.status = dispatch.directory.of("d").webhooks["w"], 500
+    dispatch.owe("a-1", "webhook_failing")
+    await dispatch.outcomes("failed", 3)
+    assert dispatch.outbox.failing_s(webhook) is None
+
+    dispatch.owe("b-1")
+
+    await until(lambda: dispatch.outbox.failing_s(webhook))
+
+
+@pytest.mark.parametrize(("host", "cause"), [("127.0.0.1", "must not be"), ("localhost", "leads to")])
+async def test_the_address_check_is_asked_when_connecting(dispatch, receiver, monkeypatch, host, cause):
+    # Loopback stands in for a refused address, so that a broken check could reach only this test's receiver.
+    monkeypatch.setattr(webhook_address, "is_refused", lambda address: address != "localhost")
+    dispatch.webhook(receiver.url.replace("127.0.0.1", host))
+    dispatch.owe("a-1")
+
+    assert f"{cause} a link-local address" in (await dispatch.outcomes("failed"))[0].detail
+    assert receiver.calls == []

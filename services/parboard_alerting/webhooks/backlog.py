@@ -7,6 +7,7 @@ lane is as severe as the worst change in it, so a warning that has become an eme
 from collections import OrderedDict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from datetime import datetime
 
 from parboard.messages.alerts import SEVERITY_RANK, AlertChange, Severity
 
@@ -18,6 +19,8 @@ class Delivery:
     incident: str
     change: AlertChange
     attempts: int = 0
+    resent_at: datetime | None = None
+    is_refresh: bool = False  # repeats what the webhook has heard, so it is tried once and not recorded
 
 
 @dataclass
@@ -62,6 +65,9 @@ class Backlog:
         if not lane.deliveries:
             del self._lanes[alert.id]
             self._ready[lane.severity].pop(alert.id, None)
+
+    def holds(self, alert_id: str) -> bool:
+        return alert_id in self._lanes
 
     def severity_of(self, alert_id: str) -> Severity:
         return self._lanes[alert_id].severity

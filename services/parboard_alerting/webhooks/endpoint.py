@@ -1,13 +1,18 @@
 """Works through one webhook's backlog. It shares nothing with other webhooks, so a dead one delays none of them."""
 
 import asyncio
+import math
+import time
 from collections.abc import Callable, Coroutine
 from typing import Any, Literal
 
 from parboard.messages.alerts import DeliveryAttempt
 from parboard.messages.settings import Webhook
 from parboard.runtime import clock
-from parboard_alerting.webhooks import retry
+from parboard.runtime.bus import REQUEST_TIMEOUT_S
+from parboard.runtime.presence import Outage
+from parboard_alerting.health import Streak
+from parboard_alerting.webhooks import payload, retry
 from parboard_alerting.webhooks.backlog import Backlog, Delivery
 from parboard_alerting.webhooks.sender import Result, Sender
 
@@ -15,6 +20,8 @@ MAX_OWED = 10_000
 MAX_IN_FLIGHT = 16
 # The rest are kept for emergencies, which therefore never wait for a slow answer to something milder.
 MAX_IN_FLIGHT_BELOW_EMERGENCY = 4
+# The result has to reach the board before it stops waiting.
+TEST_TIMEOUT_S = REQUEST_TIMEOUT_S - 1
 
 Spawn = Callable[[Coroutine[Any, Any, None]], asyncio.Task[None]]
 Report = Callable[[Delivery, DeliveryAttempt], None]
@@ -24,6 +31,7 @@ class Endpoint:
     """Collects what is owed, and sends nothing until `configure` gives it a webhook."""
 
     def __init__(self, webhook_id: str, report: Report, spawn: Spawn) -> None:
+        self.streak = Streak()
         self._id = webhook_id
         self._report = report
         self._spawn = spawn
@@ -33,6 +41,8 @@ class Endpoint:
         self._in_flight: dict[str, asyncio.Task[None]] = {}  # by alert id, as are the next two
         self._below_emergency: set[str] = set()
         self._resting: dict[str, asyncio.TimerHandle] = {}
+        self._beat_s = -math.inf
+        self._beating: asyncio.Task[None] | None = None
 
     def configure(self, webhook: Webhook) -> None:
         """New settings may be the cure for a failure, so whatever is waiting to be retried goes now."""
@@ -44,12 +54,39 @@ class Endpoint:
     def owe(self, delivery: Delivery) -> None:
         """Call `send_ready` once a batch is in, so that its emergencies go first."""
         alert_id = delivery.change.alert.id
+        if self._backlog.find(delivery.change.id):
+            return
         if self._backlog.add(delivery) and alert_id not in self._in_flight:
             self._release(alert_id)
 
+    def refresh(self, delivery: Delivery) -> None:
+        """Goes in the alert's lane, so that it cannot overtake the change that clears it."""
+        if not self._backlog.holds(delivery.change.alert.id):
+            self.owe(delivery)
+            self.send_ready()
+
+    def beat(self, down: list[Outage], now_s: float) -> None:
+        """Sends a heartbeat if one is due. It is never queued or retried, since a late one would mislead."""
+        webhook = self._webhook
+        busy = self._beating is not None and not self._beating.done()
+        if webhook and webhook.heartbeat_s and not busy and now_s - self._beat_s >= webhook.heartbeat_s:
+            self._beat_s = now_s
+            self._beating = self._spawn(self._send_heartbeat(webhook, down))
+
+    async def test(self, webhook: Webhook, by: str) -> str | None:
+        """Returns what went wrong. Only success counts toward the webhook's health: the tester sees a failure."""
+        try:
+            async with asyncio.timeout(TEST_TIMEOUT_S):
+                result = await self._sender.send(webhook, payload.of_test(webhook, by, clock.now()))
+        except TimeoutError:
+            return f"The endpoint did not answer within {TEST_TIMEOUT_S:g} s."
+        if result.problem is None:
+            self._note(result)
+        return result.problem
+
     def recall(self, attempt: DeliveryAttempt) -> None:
         """Takes in an outcome from the journal."""
-        if delivery := self._backlog.find(attempt.change):
+        if attempt.outcome != "resent" and (delivery := self._backlog.find(attempt.change)):
             delivery.attempts = max(delivery.attempts, attempt.attempts)
             if attempt.outcome != "failed":
                 self._backlog.remove(delivery)
@@ -68,6 +105,8 @@ class Endpoint:
             timer.cancel()
         for task in self._in_flight.values():
             task.cancel()
+        if self._beating:
+            self._beating.cancel()
         await self._sender.close()
 
     def send_ready(self) -> None:
@@ -84,15 +123,29 @@ class Endpoint:
                 self._below_emergency.add(alert_id)
             self._in_flight[alert_id] = self._spawn(self._attempt(self._webhook, delivery))
 
+    async def _send_heartbeat(self, webhook: Webhook, down: list[Outage]) -> None:
+        self._note(await self._sender.send(webhook, payload.of_heartbeat(webhook, down, clock.now())))
+
+    def _note(self, result: Result) -> None:
+        if result.problem:
+            self.streak.fail(time.monotonic())
+        elif not self._resting:
+            # An endpoint that takes some alerts and keeps refusing another is still failing.
+            self.streak.succeed()
+
     async def _attempt(self, webhook: Webhook, delivery: Delivery) -> None:
         change, alert_id = delivery.change, delivery.change.alert.id
         delivery.attempts += 1
-        result = await self._sender.send(webhook, change)
+        result = await self._sender.send(webhook, payload.of_change(webhook, change, clock.now()))
+        # Word of one failing webhook must not be what makes another fail.
+        if result.problem is None or change.alert.kind != "webhook_failing":
+            self._note(result)
+        expired = delivery.is_refresh or clock.now() - (delivery.resent_at or change.at) > retry.GIVE_UP_AFTER
         del self._in_flight[alert_id]
         self._below_emergency.discard(alert_id)
         if self._backlog.find(change.id) is None:
             self._release(alert_id)
-        elif result.problem is None or clock.now() - change.at > retry.GIVE_UP_AFTER:
+        elif result.problem is None or expired:
             self._finish(delivery, "given_up" if result.problem else "delivered", result)
             self._release(alert_id)
         else:
@@ -118,4 +171,5 @@ class Endpoint:
         attempt = DeliveryAttempt(
             delivery.change.id, self._id, outcome, clock.now(), delivery.attempts, result.status, result.problem
         )
-        self._report(delivery, attempt)
+        if not delivery.is_refresh:
+            self._report(delivery, attempt)

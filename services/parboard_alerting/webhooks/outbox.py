@@ -1,9 +1,14 @@
 """Follows the journal to know what each webhook is owed, and keeps an endpoint working for each."""
 
-from parboard.messages.entry import Entry
+from datetime import datetime
+
+from parboard.messages.alerts import AlertChange
+from parboard.messages.entry import Entry, ScopedEntry
 from parboard.messages.journal import AlertChanges, Deliveries, Retired
 from parboard.messages.settings import Webhook
 from parboard.rules.directory import Directory
+from parboard.runtime import clock
+from parboard_alerting.scope import Scope
 from parboard_alerting.webhooks.backlog import Delivery
 from parboard_alerting.webhooks.endpoint import Endpoint, Spawn
 from parboard_alerting.webhooks.outcomes import Outcomes
@@ -33,11 +38,13 @@ class Outbox:
         """The directory must have had the entry first."""
         match entry:
             case AlertChanges():
-                self._owe(entry)
+                self._owe(entry, entry.changes)
             case Deliveries():
                 for attempt in entry.attempts:
                     if endpoint := self._endpoints.get((entry.district, attempt.webhook)):
                         endpoint.recall(attempt)
+                if entry.resent:
+                    self._owe(entry, entry.resent, resent_at=entry.attempts[0].at)
             case Webhook() if (entry.district, entry.id) in self._endpoints:
                 self._follow_settings(entry.district, entry.id)
             case Retired():
@@ -46,15 +53,34 @@ class Outbox:
                     if district == entry.district:
                         endpoint.forget(entry.incident)
 
-    def _owe(self, entry: AlertChanges) -> None:
-        for webhook_id in {webhook_id for change in entry.changes for webhook_id in change.webhooks}:
+    def endpoint(self, webhook: Webhook) -> Endpoint:
+        key = (webhook.district, webhook.id)
+        if key not in self._endpoints:
+            self._endpoints[key] = Endpoint(webhook.id, self._outcomes.report, self._spawn)
+            self._follow_settings(*key)
+        return self._endpoints[key]
+
+    def failing_s(self, webhook: Webhook) -> float | None:
+        endpoint = self._endpoints.get((webhook.district, webhook.id))
+        return endpoint.streak.failing_s if endpoint else None
+
+    def refresh(self, scope: Scope) -> None:
+        """Tells each Alertmanager again of the scope's open alerts that it has heard of."""
+        for webhook in self._directory.of(scope.district).webhooks.values():
+            for current in scope.open.values():
+                if webhook.format == "alertmanager" and webhook.id in current.heard_by:
+                    change = AlertChange(f"{current.alert.id}-refresh", "alert.updated", clock.now(), current.alert)
+                    self.endpoint(webhook).refresh(Delivery(scope.incident, change, is_refresh=True))
+
+    def _owe(self, entry: ScopedEntry, changes: list[AlertChange], resent_at: datetime | None = None) -> None:
+        for webhook_id in {webhook_id for change in changes for webhook_id in change.webhooks}:
             key = (entry.district, webhook_id)
             is_new = key not in self._endpoints
             if is_new:
                 self._endpoints[key] = Endpoint(webhook_id, self._outcomes.report, self._spawn)
-            for change in entry.changes:
+            for change in changes:
                 if webhook_id in change.webhooks:
-                    self._endpoints[key].owe(Delivery(entry.incident, change))
+                    self._endpoints[key].owe(Delivery(entry.incident, change, resent_at=resent_at))
             if is_new:
                 self._follow_settings(*key)
             else:

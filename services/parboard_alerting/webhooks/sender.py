@@ -1,10 +1,12 @@
 """Makes one attempt at one delivery, over connections that no other webhook shares."""
 
+import socket
 from typing import NamedTuple
 
 import aiohttp
+from aiohttp.abc import AbstractResolver, ResolveResult
 
-from parboard.messages.alerts import AlertChange
+from parboard import webhook_address
 from parboard.messages.settings import Webhook
 from parboard.runtime import clock
 from parboard_alerting.webhooks import payload, retry
@@ -23,16 +25,44 @@ class Result(NamedTuple):
     retry_after_s: float = 0
 
 
+class AddressRefused(Exception):
+    """A host name led to an address that no webhook may have."""
+
+
+class CheckedResolver(AbstractResolver):
+    """Checks the very addresses that are then connected to, so a name cannot change its answer in between."""
+
+    def __init__(self, resolver: AbstractResolver) -> None:
+        self._resolver = resolver
+
+    async def resolve(
+        self, host: str, port: int = 0, family: socket.AddressFamily = socket.AF_INET
+    ) -> list[ResolveResult]:
+        found = await self._resolver.resolve(host, port, family)
+        # A dual-stack machine on the station's network often has a link-local address beside its usable one.
+        allowed = [each for each in found if not webhook_address.is_refused(each["host"])]
+        if found and not allowed:
+            raise AddressRefused
+        return allowed
+
+    async def close(self) -> None:
+        await self._resolver.close()
+
+
 class Sender:
     def __init__(self) -> None:
         self._session: aiohttp.ClientSession | None = None
 
-    async def send(self, webhook: Webhook, change: AlertChange) -> Result:
+    async def send(self, webhook: Webhook, message: payload.Message) -> Result:
+        # An address written in the URL never reaches the resolver.
+        if problem := webhook_address.url_problem(webhook.url):
+            return Result(None, f"The URL {problem}.")
         try:
-            body = payload.json_body(change)
-            headers = payload.signed_headers(change.id, body, webhook.secret, clock.now())
+            body, headers = message.body, payload.signed_headers(message, webhook, clock.now())
             async with self._open().post(webhook.url, data=body, headers=headers, allow_redirects=False) as response:
                 return _judge(response)
+        except AddressRefused:
+            return Result(None, "The endpoint's host name leads to a link-local address, which is refused.")
         except TimeoutError:
             return Result(None, "The endpoint did not answer in time.")
         except aiohttp.ClientSSLError:
@@ -52,7 +82,9 @@ class Sender:
     def _open(self) -> aiohttp.ClientSession:
         if self._session is None or self._session.closed:
             self._session = aiohttp.ClientSession(
-                connector=aiohttp.TCPConnector(keepalive_timeout=KEEP_ALIVE_S),
+                connector=aiohttp.TCPConnector(
+                    resolver=CheckedResolver(aiohttp.ThreadedResolver()), keepalive_timeout=KEEP_ALIVE_S
+                ),
                 timeout=aiohttp.ClientTimeout(total=ATTEMPT_TIMEOUT_S, connect=CONNECT_TIMEOUT_S, ceil_threshold=60),
                 cookie_jar=aiohttp.DummyCookieJar(),
                 headers={"user-agent": "Parboard"},

@@ -87,21 +87,22 @@ class Alert(Struct, frozen=True, kw_only=True):
 
 
 class AlertChange(Struct, frozen=True, omit_defaults=True):
-    """`id` is the `webhook-id` of its deliveries. `alert.updated` reaches the board and no webhook."""
+    """`id` is the `webhook-id` of its deliveries. Of webhooks, only Alertmanager hears `alert.updated`."""
 
     id: str
     type: AlertChangeType
     at: datetime
     alert: Alert
     webhooks: list[str] = []
+    former_severity: Severity | None = None  # set when this change alters the severity
 
 
 class DeliveryAttempt(Struct, frozen=True, omit_defaults=True):
-    """`delivered` and `given_up` end a delivery. One with neither is still owed, whatever restarts."""
+    """`delivered` and `given_up` end a delivery. One with neither, or `resent` since, is owed whatever restarts."""
 
     change: str
     webhook: str
-    outcome: Literal["delivered", "failed", "given_up"]
+    outcome: Literal["delivered", "failed", "given_up", "resent"]
     at: datetime
     attempts: int
     status: int | None = None

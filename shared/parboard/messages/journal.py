@@ -54,6 +54,7 @@ class Deliveries(ScopedEntry, tag="deliveries/1", kw_only=True):
     KIND: ClassVar[str] = "deliveries"
 
     attempts: list[DeliveryAttempt]
+    resent: list[AlertChange] = []  # owed again to their `webhooks`; whole, since their incident may have retired
 
 
 class Retired(ScopedEntry, tag="retired/1", kw_only=True):

@@ -36,6 +36,15 @@ class AcknowledgeRequest(Request, tag="acknowledge/1", kw_only=True):
     alert: str
 
 
+class WebhookTestRequest(Request, tag="webhook_test/1", kw_only=True):
+    """To alerting, so that the test takes the same way through the network as an alert."""
+
+    KIND: ClassVar[str] = "webhook_test"
+    FAILED: ClassVar[str] = "webhook_test_failed"  # the refusal's code when the endpoint is at fault
+
+    webhook: str
+
+
 class Accepted(Struct, tag="accepted/1"):
     seq: int = 0
 

@@ -76,6 +76,9 @@ class Webhook(NamedSetting, tag="webhook/1", kw_only=True):
     kinds: list[AlertKind] | None = None
     drills: bool = False
     format: WebhookFormat = "json"
+    heartbeat_s: int | None = None
+    old_secret: str | None = None  # signs beside `secret` until `old_secret_until`
+    old_secret_until: datetime | None = None
 
 
 class Station(NamedSetting, tag="station/1", kw_only=True):

@@ -5,6 +5,7 @@ import { IncidentList } from "../pages/IncidentList";
 import { PastIncidents } from "../pages/PastIncidents";
 import { Shift } from "../pages/Shift";
 import { SignInLinks } from "../pages/SignInLinks";
+import { Webhooks } from "../pages/Webhooks";
 
 interface ListedPage {
   path: string;
@@ -22,6 +23,7 @@ export function pagesFor(role: Session["role"]): ListedPage[] {
     { path: "/shift", label: "Shift", View: Shift },
     { path: "/past", label: "Past", View: PastIncidents },
     { path: "/links", label: "Sign-in links", View: SignInLinks, roles: ["admin"] },
+    { path: "/webhooks", label: "Webhooks", View: Webhooks, roles: ["admin"] },
   ];
   return pages.filter(({ roles }) => roles?.includes(role) ?? true);
 }
