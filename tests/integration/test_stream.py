@@ -11,6 +11,7 @@ from types import SimpleNamespace
 from urllib.parse import urlsplit
 
 import aiohttp
+import asyncpg
 import msgspec
 import pytest
 from aiohttp import web
@@ -176,7 +177,15 @@ async def stored_readings(stack, district):
     following.cancel()
     await asyncio.gather(following, return_exceptions=True)
     await bus.client.close()
-    return [each for stored in frames for each in msgspec.msgpack.decode(stored.data, type=Frame).readings]
+    # The recorder trims the stream as it goes, so whatever has left it by now is in Postgres.
+    database = await asyncpg.connect(stack.database_url)
+    rows = await database.fetch("SELECT body FROM frames WHERE district = $1 ORDER BY received_at", district.id)
+    await database.close()
+    decode = msgspec.msgpack.Decoder(Frame).decode
+    kept = [decode(stored.data) for stored in frames]
+    kept_ids = {each.id for each in kept}
+    trimmed = [each for row in rows if (each := decode(row["body"])).id not in kept_ids]
+    return [each for stored in (*trimmed, *kept) for each in stored.readings]
 
 
 async def test_an_hours_backlog_is_all_stored_and_a_live_pass_does_not_wait_for_it(stack, district):

@@ -83,7 +83,7 @@ function RollCall({ board, par }: { board: Board; par: OpenPar }) {
   const recall = waiting.filter((call) => call.status !== "pending" || call.attempts > 0);
   const next = waiting.find((call) => !recall.includes(call)) ?? recall[0];
   return (
-    <div class="roll-call">
+    <div class="par-roll">
       <p class="clipped">
         <strong>
           {par.units.length - waiting.length} of {par.units.length} have PAR
