@@ -33,3 +33,7 @@ class AlertBook:
 
     def open_in(self, district: str, incident: str) -> list[Alert]:
         return list(self._open.get((district, incident), {}).values())
+
+    def known_in(self, district: str, incident: str) -> set[str]:
+        """The ids of its alerts, open or cleared."""
+        return {alert for alert, scope in self._scopes.items() if scope == (district, incident)}

@@ -66,6 +66,7 @@ class RecordedReading(msgspec.Struct, kw_only=True, gc=False):
 
 class Record:
     def __init__(self, database_url: str) -> None:
+        self.database_url = database_url
         self._database = Database(database_url, "board")
         self.deliveries = DeliveryLog(self._database)
 
