@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from msgspec import Struct
 
 from parboard.air_chart import Mark, air_chart, clock
+from parboard.cylinders import cylinder_named
 from parboard.messages.alerts import AlertKind
 from parboard.messages.policy import Policy
 from parboard.messages.telemetry import Reading
 from parboard_air.pressure_log import Sample
 from parboard_air.rules import outlook
-from parboard_air.rules.cylinders import cylinder_named
 from parboard_air.rules.findings import findings
 from parboard_air.rules.pack import Pack
 from parboard_air.rules.placement import Placement

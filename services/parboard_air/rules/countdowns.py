@@ -4,12 +4,12 @@ from bisect import bisect_right
 from datetime import UTC, datetime
 from typing import NamedTuple
 
+from parboard.cylinders import Cylinder, cylinder_named, fill_at, pressure_at
 from parboard.messages.live import Air
 from parboard.messages.policy import Policy
 from parboard.rules.state import Member, StandIn
 from parboard_air.rules import outlook
 from parboard_air.rules.breathing import FLOOR_L_PER_MIN, MARGIN
-from parboard_air.rules.cylinders import Cylinder, cylinder_named, fill_at, pressure_at
 
 # A gauge read by eye, twice within this long, says nothing about the rate.
 LEAST_RATE_SPAN_S = 60

@@ -2,9 +2,9 @@
 
 from msgspec import Struct, field
 
+from parboard.cylinders import Cylinder, fill_at
 from parboard.messages.alerts import AlertKind
 from parboard_air.rules.breathing import Breathing
-from parboard_air.rules.cylinders import Cylinder, fill_at
 
 # Below this a pack that has just come on is reading what was left in its hoses.
 PRESSURISED_PSI = 200

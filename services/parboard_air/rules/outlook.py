@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from parboard.cylinders import Cylinder, fill_at, pressure_at
 from parboard.messages.policy import Policy
-from parboard_air.rules.cylinders import Cylinder, fill_at, pressure_at
 from parboard_air.rules.gauge import Gauge
 
 

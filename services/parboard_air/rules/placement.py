@@ -3,11 +3,11 @@
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
+from parboard.cylinders import Cylinder, cylinder_named
 from parboard.messages.entry import NO_INCIDENT
 from parboard.messages.policy import Policy
 from parboard.messages.settings import RegisteredPack
 from parboard.rules.state import Incident, Member
-from parboard_air.rules.cylinders import Cylinder, cylinder_named
 
 
 @dataclass(slots=True)

@@ -2,7 +2,7 @@
 
 from msgspec import Struct
 
-from parboard_air.rules.cylinders import fill_at
+from parboard.cylinders import fill_at
 from parboard_air.rules.gauge import Gauge
 from parboard_air.rules.placement import Placement
 

@@ -1,8 +1,8 @@
 from datetime import UTC, datetime
 from types import SimpleNamespace
 
+from parboard.cylinders import cylinder_named
 from parboard.messages.policy import Policy
-from parboard_air.rules.cylinders import cylinder_named
 from parboard_air.rules.gauge import Gauge
 from parboard_air.rules.stay import Stay
 

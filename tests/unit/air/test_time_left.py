@@ -2,12 +2,12 @@ import random
 
 import pytest
 
+from parboard.cylinders import cylinder_named, fill_at, pressure_at
 from parboard.messages.fields import PSI_PER_BAR
 from parboard.messages.policy import Policy
 from parboard_air.analysis import analyze
 from parboard_air.pressure_log import Sample
 from parboard_air.rules import outlook
-from parboard_air.rules.cylinders import cylinder_named, fill_at, pressure_at
 
 
 def in_bar(*pressures):
