@@ -14,8 +14,9 @@ from parboard_board.record import Record
 from parboard_board.region import Region
 
 MAX_CONFLICTS = 50
-# A setting is one NATS message, and a server takes 1 MiB unless told otherwise.
-MAX_SETTING_BYTES = 1_000_000
+# A setting is one NATS message. `parboard up` allows 8 MiB, and another server may allow less.
+MAX_SETTING_BYTES = 8_000_000
+HEADER_ROOM_BYTES = 4096
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,12 @@ class Backend:
         """The last writer wins. A change that depends on the old value uses `revise` instead."""
         await self.journal.append(setting, guarded=False)
 
+    def require_room(self, setting: Setting) -> None:
+        limit = min(MAX_SETTING_BYTES, self.bus.client.max_payload - HEADER_ROOM_BYTES)
+        if len(msgspec.json.encode(setting)) > limit:
+            what = setting.KIND.replace("_", " ")
+            raise Refusal("too_large", f"The {what} would be over its limit of {limit} bytes.", 413)
+
     async def revise(self, revised: Callable[[], Setting | None]) -> None:
         """Stores what `revised` makes of the present settings, and asks it again if another write lands first."""
         for _ in range(MAX_CONFLICTS):
@@ -45,9 +52,7 @@ class Backend:
             setting = revised()
             if setting is None:
                 return
-            if len(msgspec.json.encode(setting)) > MAX_SETTING_BYTES:
-                what = setting.KIND.replace("_", " ")
-                raise Refusal("too_large", f"The {what} would be over its limit of {MAX_SETTING_BYTES} bytes.", 413)
+            self.require_room(setting)
             try:
                 await self.journal.append(setting)
             except Conflict:

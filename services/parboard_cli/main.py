@@ -2,7 +2,7 @@
 
 import typer
 
-from parboard_cli import air, grafana, policy
+from parboard_cli import air, grafana, policy, roster
 from parboard_cli.bridge import bridge
 from parboard_cli.serve import serve
 from parboard_cli.simulate import simulate
@@ -24,3 +24,4 @@ app.command()(bridge)
 app.add_typer(air.app, name="air")
 app.add_typer(grafana.app, name="grafana")
 app.add_typer(policy.app, name="policy")
+app.add_typer(roster.app, name="roster")

@@ -105,6 +105,9 @@ def _operation(route: Route, schemas: dict[Any, Schema], components: dict[str, S
         operation["parameters"] = parameters
     if route.body:
         operation["requestBody"] = {"required": True, "content": {"application/json": {"schema": schemas[route.body]}}}
+    if route.takes_file:
+        file = {"schema": {"type": "string", "format": "binary"}}
+        operation["requestBody"] = {"required": True, "content": {"application/octet-stream": file}}
     return operation | {"responses": {str(route.status): success, "default": problem}}
 
 

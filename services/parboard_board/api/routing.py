@@ -70,6 +70,7 @@ class Route:
     status: int
     max_body_bytes: int
     creates_district: bool
+    takes_file: bool = False  # the handler reads the body's bytes itself
 
     @property
     def name(self) -> str:
@@ -104,6 +105,7 @@ class Routes(list[Route]):
         response: Any = None,
         max_body_bytes: int = MAX_BODY_BYTES,
         creates_district: bool = False,
+        takes_file: bool = False,
     ) -> Callable[[H], H]:
         """Declares `async def handler(call, body: …, query: …) -> …`, whose annotations are the route's types.
 
@@ -123,6 +125,7 @@ class Routes(list[Route]):
                 status=status,
                 max_body_bytes=max_body_bytes,
                 creates_district=creates_district,
+                takes_file=takes_file,
             )
             self.append(route)
             return handler

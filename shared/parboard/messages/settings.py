@@ -9,7 +9,7 @@ from msgspec import field
 
 from parboard.messages.alerts import AlertKind, Severity
 from parboard.messages.entry import Entry
-from parboard.messages.fields import CylinderName, Input, Name, Psi, Role, Text
+from parboard.messages.fields import CylinderName, Input, Name, Psi, Role
 from parboard.messages.people import Passport, Person
 from parboard.messages.policy import Policy
 
@@ -91,8 +91,16 @@ class Station(NamedSetting, tag="station/1", kw_only=True):
 
 
 class RosterMember(Person):
-    unit: Name | None = None  # the home unit
-    medical_notes: Text | None = None
+    """Text is checked on its way in. Matching patterns again would hold up every service that reads a large roster."""
+
+    id: str
+    name: str
+    rank: str | None = None
+    agency: str | None = None
+    certifications: list[str] = []
+    unit: str | None = None  # the home unit
+    medical_notes: str | None = None
+    same_as: str | None = None  # this person's main listing, which is never itself linked
 
 
 class RosterUnit(Input):

@@ -13,6 +13,7 @@ from parboard.messages.events import (
 )
 from parboard.messages.people import Passport, Person
 from parboard.messages.requests import Refusal
+from parboard.messages.settings import RosterMember
 from parboard.rules import crews, evacuation, timers
 from parboard.rules.lookup import foreign_agency, known_unit, same
 from parboard.rules.state import Incident, Member, Unit
@@ -129,12 +130,13 @@ def _todays_crew(turn: Turn, name: str) -> list[CrewEntry]:
     if riders is not None:
         crew = [CrewEntry(id=rider.member, name=rider.name, seat=rider.seat) for rider in riders]
     else:
-        riding = {rider.member for riders in resources.riding.values() for rider in riders}
+        riding = {resources.main_id(rider.member) for riders in resources.riding.values() for rider in riders}
         homes = {home for home in {m.unit for m in resources.members.values()} if home and names.key(home) == key}
-        crew = [CrewEntry(id=m.id) for m in resources.members.values() if m.unit in homes and m.id not in riding]
+        own = (m for m in resources.members.values() if m.unit in homes)
+        crew = [CrewEntry(id=m.id) for m in own if resources.main_id(m.id) not in riding]
     # Someone already checked in elsewhere was seen there, which outweighs a list.
-    present = {member.id for member in turn.incident.members_on_scene()}
-    return [entry for entry in crew if entry.id not in present]
+    present = {resources.main_id(member.id) for member in turn.incident.members_on_scene()}
+    return [entry for entry in crew if resources.main_id(entry.id or "") not in present]
 
 
 def _add_member(turn: Turn, unit: Unit, entry: CrewEntry, placeholder: Member | None) -> None:
@@ -173,12 +175,17 @@ def _person(turn: Turn, unit: Unit, entry: CrewEntry) -> Person:
 
 def _person_with_id(turn: Turn, member_id: str, name: str | None, agency: str | None) -> Person:
     """Badge numbers repeat between agencies, so an id that belongs to another agency's member is qualified."""
-    listed = turn.resources.members.get(member_id)
+    roster = turn.resources.members
+    if agency and f"{agency} {member_id}" in roster:
+        member_id = f"{agency} {member_id}"
+    listed = roster.get(member_id)
     if listed and (agency is None or same(name, listed.name) or same(agency, listed.agency)):
-        person = Person(*(getattr(listed, field) for field in Person.__struct_fields__))
-        person.agency = foreign_agency(person.agency, turn.home_agency)
         if name and not same(name, listed.name):
             raise _id_taken(member_id, listed.name, name)
+        listed = _listing_in_use(turn, listed)
+        member_id = listed.id
+        person = Person(*(getattr(listed, field) for field in Person.__struct_fields__))
+        person.agency = foreign_agency(person.agency, turn.home_agency)
         ids = [member_id]
     else:
         person = Person(member_id, tidy(name or member_id), agency=agency)
@@ -194,6 +201,15 @@ def _person_with_id(turn: Turn, member_id: str, name: str | None, agency: str | 
                 return msgspec.structs.replace(holder, name=person.name)
             break
     raise _id_taken(member_id, turn.incident.members[tag].person.name, person.name)
+
+
+def _listing_in_use(turn: Turn, listed: RosterMember) -> RosterMember:
+    """Linked listings are one person: whichever the incident already has, or else the main one."""
+    resources, members = turn.resources, turn.incident.members
+    main = resources.main_id(listed.id)
+    linked = (resources.members[tag] for tag in members if tag in resources.members and resources.main_id(tag) == main)
+    here = [other for other in linked if same(other.name, members[other.id].person.name)]
+    return listed if listed in here else here[0] if here else resources.members[main]
 
 
 def _id_taken(member_id: str, holder: str, name: str) -> Refusal:

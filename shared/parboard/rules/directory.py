@@ -36,6 +36,11 @@ class Resources:
     riding: dict[str, list[Rider]] = field(default_factory=dict)
     packs: dict[str, RegisteredPack] = field(default_factory=dict)
 
+    def main_id(self, member_id: str) -> str:
+        """Equal for all the listings of one person."""
+        listed = self.members.get(member_id)
+        return listed.same_as if listed and listed.same_as else member_id
+
 
 class Directory:
     """A service follows the kinds of setting that it needs, and the rest stay empty."""

@@ -9,7 +9,7 @@ import nats.errors
 import structlog
 from nats.aio.client import Client
 from nats.aio.msg import Msg
-from nats.js.api import PubAck, RawStreamMsg, StreamConfig
+from nats.js.api import PubAck, RawStreamMsg, StreamConfig, StreamInfo
 from nats.js.errors import APIError, NotFoundError
 
 from parboard.messages.entry import journal_subject
@@ -118,6 +118,13 @@ class Bus:
             return await self.jetstream.get_last_msg(stream, subject)
         except NotFoundError:
             return None
+        except nats.errors.Error as error:
+            raise Unavailable(f"NATS did not answer ({error}). Try again.") from error
+
+    async def stream_info(self, stream: str) -> StreamInfo:
+        self._require_connection()
+        try:
+            return await self.jetstream.stream_info(stream)
         except nats.errors.Error as error:
             raise Unavailable(f"NATS did not answer ({error}). Try again.") from error
 

@@ -21,6 +21,7 @@ from parboard.runtime.bus import STORE_TIMEOUT_S, Bus
 
 HEARTBEAT_S = 1.0
 SILENCE_S = 3.0
+IN_FLIGHT_S = 0.5
 
 log = structlog.get_logger()
 
@@ -51,6 +52,7 @@ class Follower:
         self._handled_at = 0.0
         self._heard_at = 0.0
         self._delivered = 0
+        self._nothing_before = 0  # nothing up to this sequence is left to handle
         self._handling = asyncio.Lock()
         self._broken = asyncio.Event()
         self._waiting: list[tuple[int, asyncio.Future[None]]] = []
@@ -174,9 +176,19 @@ class Follower:
 
     async def catch_up(self) -> None:
         """Waits until everything stored before this call has been handled."""
+        info = await self._bus.stream_info(self._stream)
+        end = info.state.last_seq
+        if end <= max(self.seq, self._nothing_before):
+            return None
+        if info.state.messages and self._subject in (info.config.subjects or ()):
+            with contextlib.suppress(Unavailable):
+                await self.reach(end, IN_FLIGHT_S)
+                return
+        # The stream's end may be purged, or another subject's. Asking brings a whole message, which may be megabytes.
         last = await self._bus.last_stored(self._stream, self._subject)
         if last is not None:
             await self.reach(last.seq or 0)
+        self._nothing_before = end
 
     async def catch_up_at_length(self) -> None:
         """Catches up however long that takes. A service does this once, before it calls itself ready."""

@@ -212,3 +212,29 @@ def test_an_id_that_is_taken_in_both_its_forms_is_refused(fire):
     fire.check_in("E1", agency="County", members=[{"id": "7", "name": "Kerr"}, {"id": "Metro 7", "name": "Lund"}])
 
     assert fire.refusal("check_in", "E2", members=[{"id": "7", "name": "Moss"}]).code == "id_taken"
+
+
+def list_ames_in_county_too(fire, same_as="101"):
+    fire.resources.members["County 102"] = RosterMember(
+        "County 102", "A. Ames", agency="County", unit="T5", same_as=same_as
+    )
+
+
+def test_linked_listings_check_in_as_one_person(rostered):
+    list_ames_in_county_too(rostered)
+
+    rostered.check_in("E1", agency="County", members=[{"id": "102"}])
+    rostered.check_in("R1", members=[{"id": "101"}])
+    rostered.check_in("T5")
+
+    assert [crew(rostered, unit) for unit in ("County E1", "R1", "T5")] == [[], ["Ames"], ["Cole", "Diaz"]]
+
+
+def test_a_link_made_during_an_incident_keeps_the_tag_on_the_board(rostered):
+    list_ames_in_county_too(rostered, same_as=None)
+    rostered.check_in("E1", members=[{"id": "County 102"}])
+    list_ames_in_county_too(rostered)
+
+    rostered.check_in("R1", members=[{"id": "101"}])
+
+    assert {member.id: member.unit for member in rostered.incident.members.values()} == {"County 102": "R1"}

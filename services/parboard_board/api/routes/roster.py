@@ -1,8 +1,10 @@
 """A district's members and units. Medical notes are written here, and read only through an incident."""
 
+from operator import attrgetter
+
 import structlog
 from msgspec import UNSET, Struct, UnsetType, field
-from msgspec.structs import asdict
+from msgspec.structs import asdict, replace
 
 from parboard.messages.fields import Input, Name, Text
 from parboard.messages.people import Certifications, MemberRole, Passport, UnitKind
@@ -41,6 +43,16 @@ class RosterMemberView(Struct, kw_only=True):
     interior: bool
     certifications: list[str]
     unit: str | None
+    same_as: str | None
+
+
+_shown_fields = attrgetter(*RosterMemberView.__struct_fields__)
+
+
+class MemberLink(Input):
+    """`same_as` is the id of this person's other listing, or null to undo the link."""
+
+    same_as: Name | None
 
 
 class RosterMemberList(Struct):
@@ -97,6 +109,7 @@ async def put_member(call: Call, body: RosterMemberInput) -> RosterMemberView:
                 raise Refusal("id_taken", f"{rider.name} rides with the id {member_id}. Tag them off first.")
         earlier = call.resources.members.get(member_id)
         kept = earlier.medical_notes if earlier else None
+        member.same_as = earlier.same_as if earlier else None
         member.medical_notes = kept if body.medical_notes is UNSET else body.medical_notes
         return _roster(call, call.resources.members | {member_id: member}, call.resources.units)
 
@@ -113,13 +126,34 @@ async def remove_member(call: Call) -> None:
         members = dict(call.resources.members)
         if members.pop(member_id, None) is None:
             raise Refusal("member_not_found", "The roster has nobody with that `member_id`.", 404)
-        return members
+        linked = [member for member in members.values() if member.same_as == member_id]
+        return members | {m.id: replace(m, same_as=None if m is linked[0] else linked[0].id) for m in linked}
 
     await call.backend.journal.catch_up()
     remaining()
     # In this order, a failure in between leaves no rider without a name, and a retry finishes the job.
     await revise_riding_list(call, lambda now: riding.without(now.riding, {member_id}))
     await call.backend.revise(lambda: _roster(call, remaining(), call.resources.units))
+
+
+@routes.add("PUT", "/districts/{district}/members/{member_id}/link", ADMINS)
+async def link_member(call: Call, body: MemberLink) -> RosterMemberView:
+    """Say that two listings are one person, who then counts once under either id."""
+    member_id = name_in_path(call, "member_id")
+
+    def revised() -> Roster:
+        members = call.resources.members
+        for wanted in (member_id, body.same_as):
+            if wanted and wanted not in members:
+                raise Refusal("member_not_found", f"The roster has nobody with the id {wanted}.", 404)
+        main = body.same_as and call.resources.main_id(body.same_as)
+        if main == member_id:
+            raise Refusal("already_linked", f"{body.same_as} already counts as {member_id}.")
+        moved = [m for m in members.values() if m.id == member_id or (main and m.same_as == member_id)]
+        return _roster(call, members | {m.id: replace(m, same_as=main) for m in moved}, call.resources.units)
+
+    await call.backend.revise(revised)
+    return _member_view(call.resources.members[member_id])
 
 
 @routes.add("GET", "/districts/{district}/units", READERS)
@@ -163,7 +197,7 @@ async def get_medical_notes(call: Call) -> MedicalNotes:
         raise Refusal("incident_closed", f"{incident.name} is closed, so it shows no medical notes.")
     listed = call.resources.members.get(member.id)
     # Badge numbers repeat between agencies, and someone else's allergies are worse than none.
-    notes = listed.medical_notes if listed and same(listed.name, member.person.name) else None
+    notes = _notes_of(call, listed) if listed and same(listed.name, member.person.name) else None
     log.info(
         "medical_notes_read",
         district=call.district,
@@ -174,6 +208,13 @@ async def get_medical_notes(call: Call) -> MedicalNotes:
         token_id=call.token.id,
     )
     return MedicalNotes(member.id, member.person.name, notes)
+
+
+def _notes_of(call: Call, listed: RosterMember) -> str | None:
+    """Either agency may hold the notes of someone whom both list."""
+    main = listed.same_as or listed.id
+    notes = (m.medical_notes for m in call.resources.members.values() if main in (m.id, m.same_as))
+    return "\n".join(dict.fromkeys(filter(None, notes))) or None
 
 
 def _roster(call: Call, members: dict[str, RosterMember], units: dict[str, RosterUnit]) -> Roster:
@@ -189,7 +230,7 @@ def _units_except(call: Call, name: str) -> dict[str, RosterUnit]:
 
 
 def _member_view(member: RosterMember) -> RosterMemberView:
-    return RosterMemberView(**{name: getattr(member, name) for name in RosterMemberView.__struct_fields__})
+    return RosterMemberView(**dict(zip(RosterMemberView.__struct_fields__, _shown_fields(member), strict=True)))
 
 
 def _unit_view(call: Call, unit: RosterUnit) -> RosterUnitView:

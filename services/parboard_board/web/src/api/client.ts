@@ -3,6 +3,7 @@ import type { paths } from "./schema";
 
 export const API_ROOT = "/api/v1";
 const TIMEOUT_MS = 10_000;
+const UPLOAD_TIMEOUT_MS = 150_000;
 
 type Method = "get" | "post" | "put" | "delete";
 type PathFor<M extends Method> = { [P in keyof paths]: paths[P] extends Record<M, object> ? P : never }[keyof paths];
@@ -10,7 +11,7 @@ type Json<T> = T extends { content: { "application/json": infer Body } } ? Body 
 type Answer<Op> = Op extends { responses: infer R } ? Json<R[keyof R & (200 | 201 | 204)]> : never;
 type Input<Op> = (Op extends { parameters: { path: infer P } } ? { path: P } : unknown) &
   (Op extends { parameters: { query?: infer Q } } ? { query?: Q } : unknown) &
-  (Op extends { requestBody: infer B } ? { body: Json<B> } : unknown);
+  (Op extends { requestBody: infer B } ? { body: Json<B> extends undefined ? Blob : Json<B> } : unknown);
 type AnyInput = { path?: Record<string, string>; query?: Record<string, string>; body?: unknown };
 
 /** `status` is 0 when there was no answer, in which case a command may or may not have been stored. */
@@ -34,15 +35,16 @@ export async function call<M extends Method, P extends PathFor<M>>(
 ): Promise<Answer<paths[P][M]>> {
   const { path = {}, query, body } = input as AnyInput;
   const url = API_ROOT + route.replace(/{(\w+)}/g, (_, name) => encodeURIComponent(path[name] ?? ""));
+  const isFile = body instanceof Blob;
   let response: Response;
   let text: string;
   try {
     response = await fetch(query ? `${url}?${new URLSearchParams(query)}` : url, {
       method: method.toUpperCase(),
-      headers: body === undefined ? {} : { "Content-Type": "application/json" },
-      body: JSON.stringify(body),
+      headers: body === undefined || isFile ? {} : { "Content-Type": "application/json" },
+      body: isFile ? body : JSON.stringify(body),
       cache: "no-store",
-      signal: AbortSignal.timeout(TIMEOUT_MS),
+      signal: AbortSignal.timeout(isFile ? UPLOAD_TIMEOUT_MS : TIMEOUT_MS),
     });
     text = await response.text();
   } catch {

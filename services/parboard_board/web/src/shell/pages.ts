@@ -3,6 +3,7 @@ import type { Session } from "../api/types";
 import { Dispatch } from "../pages/Dispatch";
 import { IncidentList } from "../pages/IncidentList";
 import { PastIncidents } from "../pages/PastIncidents";
+import { Roster } from "../pages/Roster";
 import { Shift } from "../pages/Shift";
 import { SignInLinks } from "../pages/SignInLinks";
 import { Webhooks } from "../pages/Webhooks";
@@ -21,6 +22,7 @@ export function pagesFor(role: Session["role"]): ListedPage[] {
     { path: "/", label: "Incidents", View: IncidentList },
     { path: "/dispatch", label: "Dispatch", View: Dispatch },
     { path: "/shift", label: "Shift", View: Shift },
+    { path: "/roster", label: "Roster", View: Roster },
     { path: "/past", label: "Past", View: PastIncidents },
     { path: "/links", label: "Sign-in links", View: SignInLinks, roles: ["admin"] },
     { path: "/webhooks", label: "Webhooks", View: Webhooks, roles: ["admin"] },

@@ -1,0 +1,1 @@
+"""Members, units and packs from a spreadsheet: read the sheet, merge it with what is stored, say what differs."""
