@@ -162,7 +162,7 @@ class Tally:
             badge = person.id.removeprefix(f"{person.agency} ") if person.agency else person.id
             only_on = log.incident.id if person.temporary or person.unnamed else None
             wanted = [stay for stay in stays if start <= stay.entered_at < end]
-            if wanted and self._scope.member in (None, badge):
+            if wanted and self._scope.member in (None, badge, person.id):
                 self._stays.setdefault((badge, person.agency, only_on), []).extend(wanted)
 
     def history(self) -> ExposureHistory:

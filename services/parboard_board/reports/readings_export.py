@@ -34,7 +34,8 @@ def with_wearers(log: IncidentLog, readings: Iterable[RecordedReading]) -> list[
     for reading in readings:
         changes = wearers.get(reading.pack, [])
         known = bisect_right(changes, reading.at, key=itemgetter(0))
-        fields = msgspec.structs.asdict(reading) | {"at": reading.at.astimezone(zone)}
+        fields = msgspec.structs.asdict(reading)
+        fields["at"] = reading.at.astimezone(zone)
         exported.append(ExportedReading(**fields, member=changes[known - 1][1] if known else None))
     return exported
 
