@@ -14,6 +14,7 @@ from parboard.rules.log import IncidentLog
 from parboard.runtime.database import Database
 from parboard_board.coverage import Coverage
 from parboard_board.delivery_log import DeliveryLog
+from parboard_board.replay.history import History
 
 MAX_READINGS = 100_000
 MAX_INCIDENTS = 1000
@@ -69,6 +70,7 @@ class Record:
         self.database_url = database_url
         self._database = Database(database_url, "board")
         self.deliveries = DeliveryLog(self._database)
+        self.history = History(self._database)
 
     async def commits(self, incident_id: str) -> list[Commit]:
         """In order, and empty for an incident that the record does not have."""

@@ -81,7 +81,7 @@ def member_view(incident: Incident, member: Member, air: AirView | None, others:
         temporary=person.temporary,
         unnamed=person.unnamed,
         whole_crew=member.whole_crew,
-        tag_colour=_tag_colour(person, incident.policy),
+        tag_colour=tag_colour(person, incident.policy),
         unit=member.unit,
         seat=member.seat,
         checked_in_at=member.checked_in_at,
@@ -112,7 +112,7 @@ def _is_on(incident: Incident, person: Person) -> bool:
     return member is not None and not member.released and member.person.name == person.name
 
 
-def _tag_colour(person: Person, policy: Policy) -> Colour | None:
+def tag_colour(person: Person, policy: Policy) -> Colour | None:
     """A limit on what someone may do shows before their role does."""
     holders: tuple[tuple[TagHolder, bool], ...] = (
         ("exterior", not person.interior and person.role in ("officer", "firefighter")),

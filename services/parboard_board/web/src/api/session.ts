@@ -1,5 +1,6 @@
 /** Who is signed in. The token itself goes into a cookie that no script can read. */
 import { computed, signal } from "@preact/signals";
+import { replaying } from "../live/clock";
 import { incidentPath, navigate, SIGN_IN_PATH } from "../shell/router";
 import { ApiError, apiEvents, call, messageOf } from "./client";
 import { loadDistricts } from "./incidents";
@@ -10,7 +11,7 @@ const RETRY_MS = 2000;
 /** Undefined until the server has said, and null when nobody is signed in. */
 export const session = signal<Session | null | undefined>(undefined);
 export const sessionProblem = signal<string | null>(null);
-export const mayAct = computed(() => Boolean(session.value && session.value.role !== "viewer"));
+export const mayAct = computed(() => !replaying.value && Boolean(session.value && session.value.role !== "viewer"));
 /** Dispatch may acknowledge and declare a mayday, but not work the board. */
 export const mayCommand = computed(() => mayAct.value && session.value?.role !== "dispatch");
 

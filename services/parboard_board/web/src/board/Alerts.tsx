@@ -4,6 +4,7 @@ import { mayAct } from "../api/session";
 import type { Alert, Board } from "../api/types";
 import { formatTimeOfDay } from "../format/time";
 import { formatCode } from "../format/words";
+import { replaying } from "../live/clock";
 import { Icon } from "../shell/Icon";
 import { newFirst } from "./severity";
 import { useSteady } from "./steady";
@@ -36,7 +37,7 @@ export function AlertList({ alerts, timezone }: { alerts: Alert[]; timezone: str
     if (newestId) area.current?.scrollTo(0, 0);
   }, [newestId, waiting]);
   return (
-    <ul class="alert-list" ref={area} aria-live="assertive" aria-relevant="additions">
+    <ul class="alert-list" ref={area} aria-live={replaying.value ? "off" : "assertive"} aria-relevant="additions">
       {listed.map((alert) => (
         <AlertCard key={alert.id} alert={alert} timezone={timezone} />
       ))}

@@ -3,6 +3,7 @@ import { mayCommand } from "../api/session";
 import { CommandFeedback } from "../commands/CommandFeedback";
 import { openCheckIn } from "../crew/CheckInSheet";
 import { useAirHistory } from "../crew/history";
+import { TagScanner } from "../crew/TagScanner";
 import { EmergencyPanels, openPar } from "../emergency";
 import { formatTimeOfDay } from "../format/time";
 import { LiveBoard } from "../live/connection";
@@ -57,6 +58,7 @@ export function BoardPage({ incidentId }: { incidentId: string }) {
         <div class="side-equipment">
           <EquipmentSummary board={board} />
         </div>
+        <TagScanner board={board} />
         <CommandFeedback board={board} />
       </aside>
       <nav class="board-tools" aria-label="Board">

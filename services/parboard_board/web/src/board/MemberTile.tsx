@@ -1,7 +1,8 @@
 import type { Air, Board, Member, StandIn } from "../api/types";
 import { openMember } from "../crew/MemberSheet";
 import { openStandIn } from "../crew/StandInSheet";
-import { formatMinutesLeft } from "../format/time";
+import { formatDuration, formatMinutesLeft } from "../format/time";
+import { replaying, secondsSince } from "../live/clock";
 import { Elapsed } from "../live/Elapsed";
 import { Icon } from "../shell/Icon";
 import { AirBar } from "./AirBar";
@@ -65,6 +66,7 @@ function AirLines({ board, air, inside }: { board: Board; air: Air; inside: bool
         <span class="pressure">
           <Pressure air={air} unit={board.pressure_unit} />
         </span>
+        {replaying.value && <small class="reading-age">{formatDuration(secondsSince(air.as_of))} old</small>}
         <span
           class={air.source === "estimated" ? "air-left estimated" : "air-left"}
           title={air.caution ?? "Time to empty"}

@@ -1,5 +1,5 @@
 /** The server's time. A tablet's own clock may be hours wrong, so nothing on screen is compared with it. */
-import { signal } from "@preact/signals";
+import { computed, signal } from "@preact/signals";
 
 const TICK_MS = 250;
 const SAMPLES_KEPT = 10;
@@ -19,8 +19,12 @@ export function serverNowMs(): number {
 
 export const serverIsHeard = () => performance.now() - heardAtMs < HEARD_WITHIN_MS;
 
+const liveMs = signal(wholeSecond());
+/** The instant that a replay shows. While it is set the clock stands there, and nobody may act. */
+export const replayedMs = signal<number | null>(null);
+export const replaying = computed(() => replayedMs.value !== null);
 /** Changes once a second. Read it in the smallest component that needs it. */
-export const nowMs = signal(wholeSecond());
+export const nowMs = computed(() => replayedMs.value ?? liveMs.value);
 
 export function noteServerTime(now: string): void {
   // The device slept or had its clock set, and the earlier offsets may no longer hold.
@@ -41,7 +45,7 @@ function wholeSecond(): number {
 }
 
 function tick(): void {
-  nowMs.value = wholeSecond();
+  liveMs.value = wholeSecond();
 }
 
 setInterval(tick, TICK_MS);

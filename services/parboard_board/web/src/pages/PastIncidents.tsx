@@ -5,6 +5,7 @@ import type { District } from "../api/types";
 import { formatTimeOfDay } from "../format/time";
 import { incidentPath, Link } from "../shell/router";
 import { Action, joined } from "../tools/parts";
+import { RecordLinks } from "../tools/Records";
 import { DistrictPage } from "./DistrictPage";
 
 const REFRESH_MS = 10_000;
@@ -61,6 +62,10 @@ function ClosedIn({ district }: { district: District }) {
               </div>
               {drill && <span class="chip">Drill</span>}
             </Link>
+            <details class="past-records">
+              <summary>Report, replay and exports</summary>
+              <RecordLinks incidentId={id} />
+            </details>
           </li>
         ))}
       </ul>

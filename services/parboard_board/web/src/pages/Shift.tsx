@@ -9,6 +9,7 @@ import { formatTimeOfDay } from "../format/time";
 import { Choices, Field, Form, Group } from "../sheet/controls";
 import { ConfirmButton } from "../tools/ConfirmButton";
 import { Action, joined, Row, Rows } from "../tools/parts";
+import { TagLinks } from "../tools/Records";
 import { StationChips } from "../tools/Stations";
 import { useChanges } from "./changes";
 import { DistrictPage } from "./DistrictPage";
@@ -58,6 +59,7 @@ function ShiftOf({ district: { id: district, timezone } }: { district: District 
   return (
     <>
       {problem && <p class="problem">This list may be out of date. {problem}</p>}
+      <TagLinks district={district} />
       <Rows label="Base station check" empty="The district has no base station.">
         {stations.map((station) => (
           <Row

@@ -4,6 +4,7 @@ import { session, sessionProblem } from "../api/session";
 import { BoardPage } from "../board/BoardPage";
 import { NotFound } from "../pages/NotFound";
 import { SignIn } from "../pages/SignIn";
+import { ReplayPage } from "../replay/ReplayPage";
 import { Page } from "./Page";
 import { pagesFor } from "./pages";
 import { path, SIGN_IN_PATH } from "./router";
@@ -27,6 +28,8 @@ export function App() {
   if (session.value === null || path.value === SIGN_IN_PATH) return <SignIn />;
   const page = pagesFor(session.value.role).find((each) => each.path === path.value);
   if (page) return <page.View />;
+  const replayedId = path.value.match(/^\/incidents\/([\w-]+)\/replay\/?$/)?.[1];
+  if (replayedId) return <ReplayPage key={replayedId} incidentId={replayedId} />;
   const incidentId = path.value.match(/^\/incidents\/([\w-]+)\/?$/)?.[1];
   return incidentId ? <BoardPage key={incidentId} incidentId={incidentId} /> : <NotFound />;
 }

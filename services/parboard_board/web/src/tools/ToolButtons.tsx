@@ -5,6 +5,7 @@ import { Details, Dispatched } from "./Details";
 import { EntryControl } from "./EntryControl";
 import { HoldingBin } from "./HoldingBin";
 import type { ToolProps } from "./parts";
+import { Records } from "./Records";
 import { SitePlan } from "./SitePlan";
 import { Stations } from "./Stations";
 import { Tactics, Timers } from "./Tactics";
@@ -23,6 +24,7 @@ const TOOLS = {
   "Site plan": SitePlan,
   Timeline,
   "Earlier entry": Backdate,
+  "Print and export": Records,
   "Details and close": Details,
 } satisfies Record<string, FunctionComponent<ToolProps>>;
 

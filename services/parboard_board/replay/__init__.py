@@ -1,0 +1,1 @@
+"""The board as it stood at a past instant."""
