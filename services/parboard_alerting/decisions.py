@@ -73,7 +73,7 @@ def wants(webhook: Webhook, alert: Alert) -> bool:
     )
 
 
-def _alert_id(scope: Scope, occasion: int | str, key: str) -> str:
+def _alert_id(scope: Scope, occasion: str, key: str) -> str:
     return hashlib.sha256(f"{scope.district}.{scope.incident}.{occasion}.{key}".encode()).hexdigest()[:24]
 
 
@@ -138,7 +138,8 @@ class _Draft:
 
     def _observe(self, condition: Condition, cause: Cause) -> None:
         scope = self._scope
-        alert_id = _alert_id(scope, cause.seq, condition.key)
+        # A rebuilt journal uses the same sequences again, and a new alarm must not pass for one already raised.
+        alert_id = _alert_id(scope, f"{cause.seq}.{cause.at.isoformat()}", condition.key)
         if alert_id in scope.keys:
             return
         if condition.severity == "notice":

@@ -3,11 +3,13 @@
 import typer
 
 from parboard_cli import air, grafana, policy, roster
+from parboard_cli.backup import backup, restore
 from parboard_cli.bridge import bridge
 from parboard_cli.serve import serve
 from parboard_cli.simulate import simulate
 from parboard_cli.status import status
 from parboard_cli.up import up
+from parboard_cli.verify import verify
 
 app = typer.Typer(
     help="Fireground accountability: who is inside, where, and with how much air.",
@@ -21,6 +23,9 @@ app.command()(status)
 app.command()(serve)
 app.command()(simulate)
 app.command()(bridge)
+app.command()(verify)
+app.command()(backup)
+app.command()(restore)
 app.add_typer(air.app, name="air")
 app.add_typer(grafana.app, name="grafana")
 app.add_typer(policy.app, name="policy")

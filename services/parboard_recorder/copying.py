@@ -11,6 +11,7 @@ from parboard.messages.telemetry import Frame
 from parboard.rules.log import Logs
 from parboard.runtime.follower import Stored
 from parboard.runtime.journal import SCOPED_KINDS
+from parboard_recorder.rebuilding import MARKER_KIND
 from parboard_recorder.rows import Row, entry_rows, frame_row, incident_row, set_aside_row
 from parboard_recorder.scopes import Scopes
 from parboard_recorder.writer import Writer
@@ -31,6 +32,8 @@ class JournalCopy:
     def take(self, stored: Stored) -> Awaitable[None] | None:
         _, _, district, kind, key = stored.subject.split(".")
         rows: list[Row] = []
+        if kind == MARKER_KIND:
+            return self.writer.add(stored, rows)
         try:
             entry = _entries[kind].decode(stored.data)
             # First, so that a commit which the rules fail to fold is recorded all the same.

@@ -74,7 +74,8 @@ def entry_rows(entry: Entry, stored: Stored) -> list[Row]:
     match entry:
         case Commit():
             return [Row(COMMITS, (entry.incident, entry.seq, district, stored_at, stored.data.decode()))]
-        case AirConditions():
+        # A rebuilt one has a new `telemetry_seq`, so its digest would pass it off as new.
+        case AirConditions() if not stored.rebuilt:
             scope = (district, _incident(entry.incident))
             return [Row(AIR_CONDITIONS, (_digest(stored), *scope, entry.at, stored_at, stored.data.decode()))]
         case AlertChanges():

@@ -1,6 +1,7 @@
 """The connection to NATS: streams, stored and passing messages, and requests between services."""
 
 import asyncio
+import secrets
 from collections.abc import Awaitable, Callable, Coroutine
 from typing import Any, TypeVar
 
@@ -24,6 +25,7 @@ STORE_TIMEOUT_S = 2.0
 REQUEST_TIMEOUT_S = 4.0
 MAX_REQUESTS_IN_HAND = 1000
 _WRONG_LAST_SEQUENCE = (10071, 10164)
+_IDENTITY = "parboard.identity"
 
 _STREAMS = (
     StreamConfig(name=JOURNAL, subjects=[journal_subject()], allow_rollup_hdrs=True, allow_msg_ttl=True),
@@ -40,6 +42,11 @@ R = TypeVar("R", bound=Request)
 
 class Conflict(Exception):
     """Someone else wrote to the subject first."""
+
+
+def stream_identity(info: StreamInfo) -> str:
+    """Tells a stream from an earlier one of the same name, whose sequences meant other messages."""
+    return (info.config.metadata or {}).get(_IDENTITY, "")
 
 
 class Bus:
@@ -77,7 +84,7 @@ class Bus:
             try:
                 await self.jetstream.stream_info(stream.name or "")
             except NotFoundError:
-                await self.jetstream.add_stream(stream)
+                await self.jetstream.add_stream(stream.evolve(metadata={_IDENTITY: secrets.token_hex(16)}))
         except nats.errors.Error as error:
             await self._log_error(error)
             return False

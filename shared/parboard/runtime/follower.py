@@ -17,10 +17,15 @@ from nats.js.api import AckPolicy, ConsumerConfig, DeliverPolicy
 from nats.js.errors import NotFoundError
 
 from parboard.messages.requests import Unavailable
-from parboard.runtime.bus import STORE_TIMEOUT_S, Bus
+from parboard.runtime.bus import STORE_TIMEOUT_S, Bus, stream_identity
 
 HEARTBEAT_S = 1.0
 SILENCE_S = 3.0
+
+# On a journal entry that was rebuilt from Postgres: when it was first stored.
+FIRST_STORED_HEADER = "Parboard-First-Stored-At"
+REBUILD_ENDS_HEADER = "Parboard-Rebuild-Ends"
+REBUILD_HEADER = "Parboard-Rebuild"  # the same for every entry of one attempt at one district
 IN_FLIGHT_S = 0.5
 
 log = structlog.get_logger()
@@ -31,6 +36,7 @@ class Stored(NamedTuple):
     at: float  # Unix seconds, on NATS's clock
     subject: str
     data: bytes
+    rebuilt: bool = False  # copied back from Postgres, and `at` is when it was first stored
 
 
 class StreamReplaced(Exception):
@@ -49,6 +55,8 @@ class Follower:
         self._stream = stream
         self._subject = subject
         self._handle = handle
+        self._identity: str | None = None
+        self._held: dict[str, list[Stored]] = {}
         self._handled_at = 0.0
         self._heard_at = 0.0
         self._delivered = 0
@@ -118,7 +126,9 @@ class Follower:
             info = await self._bus.jetstream.stream_info(self._stream)
         except NotFoundError:
             raise StreamReplaced(self._stream) from None
-        if info.state.last_seq < self.seq:
+        if self._identity is None:
+            self._identity = stream_identity(info)
+        if stream_identity(info) != self._identity or info.state.last_seq < self.seq:
             raise StreamReplaced(self._stream)
 
     async def _on_message(self, message: Msg) -> None:
@@ -135,15 +145,27 @@ class Follower:
                 self._broken.set()
                 return
             self._delivered = delivered
-            try:
-                handling = self._handle(Stored(seq, at_ns / 1e9, message.subject, message.data))
-                if handling is not None:
-                    await handling
-            except Exception:
-                # One bad message must not hold up the alarms behind it.
-                log.exception("message_skipped", subject=message.subject, seq=seq)
+            for stored in self._release(Stored(seq, at_ns / 1e9, message.subject, message.data), message.headers):
+                try:
+                    handling = self._handle(stored)
+                    if handling is not None:
+                        await handling
+                except Exception:
+                    # One bad message must not hold up the alarms behind it.
+                    log.exception("message_skipped", subject=stored.subject, seq=stored.seq)
             self.pending, self._handled_at = pending, at_ns / 1e9
             self._advance(seq)
+
+    def _release(self, stored: Stored, headers: dict[str, str] | None) -> list[Stored]:
+        """A rebuilt district is handed over whole. Half of a history would fire old timers and raise old alerts."""
+        if not headers or REBUILD_HEADER not in headers:
+            # What was written meanwhile is newer than anything from Postgres, and must not be followed by it.
+            for held in self._held.values():
+                held[:] = [each for each in held if each.subject != stored.subject]
+            return [stored]
+        attempt = headers[REBUILD_HEADER]
+        self._held.setdefault(attempt, []).append(stored._replace(at=float(headers[FIRST_STORED_HEADER]), rebuilt=True))
+        return self._held.pop(attempt) if REBUILD_ENDS_HEADER in headers else []
 
     async def _on_control(self, message: Msg) -> None:
         headers = message.headers or {}
@@ -179,7 +201,7 @@ class Follower:
         info = await self._bus.stream_info(self._stream)
         end = info.state.last_seq
         if end <= max(self.seq, self._nothing_before):
-            return None
+            return
         if info.state.messages and self._subject in (info.config.subjects or ()):
             with contextlib.suppress(Unavailable):
                 await self.reach(end, IN_FLIGHT_S)
