@@ -27,6 +27,9 @@ def merge_members(sheet: Sheet, stored: dict[str, RosterMember]) -> dict[int, Ro
 
     def claim(line: Line, member_id: str) -> None:
         earlier = stored.get(member_id) or RosterMember(member_id, line.fields["name"])
+        surname_only = "last" in sheet.columns and "first" not in sheet.columns
+        if surname_only and name_key(earlier.name).endswith(f" {name_key(line.fields['name'])}"):
+            line.fields["name"] = earlier.name
         merged[line.row] = holders[member_id] = replace(earlier, **line.fields | {"id": member_id})
         claimed[member_id] = line.row
 

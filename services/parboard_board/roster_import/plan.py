@@ -126,7 +126,7 @@ def _merge(sheet: Sheet, options: ImportOptions, held: Holdings, names: UnitName
 
 
 def _notices(sheet: Sheet, options: ImportOptions, held: Holdings, updates: Holdings) -> list[str]:
-    notices = []
+    notices = list(sheet.notices)
     if sheet.encoding == "windows-1252" and not options.encoding:
         notices.append("The file was read as Windows-1252. If accents look wrong, give its encoding.")
     namesakes: dict[str, list[RosterMember]] = defaultdict(list)

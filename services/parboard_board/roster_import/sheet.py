@@ -1,12 +1,13 @@
 """A file's bytes to checked rows, each with only the fields that the file has columns for."""
 
+import re
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, NamedTuple
 
 from parboard.messages.requests import Refusal
 from parboard.rules.unit_names import UnitNames
-from parboard.tables.cells import TableError
+from parboard.tables.cells import Row, TableError
 from parboard.tables.reader import NoHeader, read_table
 from parboard_board.roster_import import values
 from parboard_board.roster_import.columns import SheetKind, columns_of, is_header, kind_of, letter
@@ -14,6 +15,9 @@ from parboard_board.roster_import.columns import SheetKind, columns_of, is_heade
 MAX_FILE_BYTES = 16 << 20
 MAX_ROWS = 50_000
 MAX_ERRORS_SHOWN = 20
+
+_FOOTER = re.compile(r"(grand |sub)?totals?(:.*)?|[-=_`]{3,}", re.IGNORECASE)
+_UTF8_ACCENT = re.compile(rb"\xc3[\xa0-\xbf]")
 
 
 class Line(NamedTuple):
@@ -30,6 +34,7 @@ class Sheet:
     lines: list[Line] = field(default_factory=list)
     errors: list[tuple[int, str]] = field(default_factory=list)
     unknown_columns: list[str] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
 
     def complain(self, row: int, name: str, problem: str) -> None:
         column = self.columns.get(name)
@@ -46,6 +51,8 @@ class Sheet:
 def read_sheet(content: bytes, kind: SheetKind | None, encoding: str | None, names: UnitNames) -> Sheet:
     try:
         table = read_table(content, is_header, encoding=encoding, max_bytes=MAX_FILE_BYTES, max_rows=MAX_ROWS)
+        if table.encoding == "windows-1252" and not encoding and _UTF8_ACCENT.search(content):
+            raise TableError("it mixes UTF-8 with another encoding. Save it again as CSV in UTF-8.")
         header = table.header.cells
         kind = kind or kind_of(header)
         sheet = Sheet(kind, header, columns_of(header, kind), table.encoding)
@@ -61,6 +68,9 @@ def read_sheet(content: bytes, kind: SheetKind | None, encoding: str | None, nam
     ]
     written = cache(names.written)
     for row in table.rows:
+        if _is_footer(row):
+            sheet.notices.append(f"Row {row.number} was left out, as a footer.")
+            continue
         fields = {}
         for name, column in sheet.columns.items():
             try:
@@ -74,6 +84,12 @@ def read_sheet(content: bytes, kind: SheetKind | None, encoding: str | None, nam
             _add_line(sheet, Line(row.number, fields))
     sheet.refuse_if_wrong()
     return sheet
+
+
+def _is_footer(row: Row) -> bool:
+    """A dash may also stand for a missing id, so a row with words in it is never one."""
+    first, *rest = filter(None, row.cells)
+    return bool(_FOOTER.fullmatch(first)) and not any(letter.isalpha() for letter in "".join(rest))
 
 
 def _add_line(sheet: Sheet, line: Line) -> None:

@@ -11,6 +11,7 @@ import msgspec
 from parboard.messages.fields import MAX_PRESSURE_PSI, CylinderName, Name, Text
 from parboard.messages.people import Certifications, MemberRole, UnitKind
 from parboard.tables.cells import NumberCell
+from parboard.tables.numbers import number
 from parboard_board.roster_import.columns import plain
 
 MAX_CAPACITY = 100_000
@@ -61,15 +62,12 @@ def _choice(choices: dict[str, Any], blank: object, needs: str, cell: str) -> An
 
 def _whole(unit: str, most: int, cell: str) -> int | None:
     """These are never fractions, so `1,500` and `1.500` are both fifteen hundred."""
-    if not cell:
+    if cell.casefold() in ("", "-", "n/a", "na", "none"):
         return None
-    text = unicodedata.normalize("NFKC", cell).casefold()
-    match = re.fullmatch(rf"\+?(\d{{1,9}}|[1-9]\d{{0,2}}[,. '\u2019]\d{{3}})(?:[.,]0+)? ?(?:{unit})?", text)
-    if (
-        not match
-        or (isinstance(cell, NumberCell) and "." in cell)
-        or (value := int(re.sub(r"\D", "", match[1]))) > most
-    ):
+    text = cell if isinstance(cell, NumberCell) else re.sub(rf" ?(?:{unit})$", "", cell.casefold())
+    readings = (number(text, "point"), number(text, "comma"))
+    value = max((int(each) for each in readings if each is not None and each.is_integer()), default=-1)
+    if not 0 <= value <= most:
         raise ValueError(f"must be a whole number of {unit.partition('|')[0]}, from 0 to {most:,}")
     return value
 

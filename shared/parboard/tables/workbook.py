@@ -2,22 +2,27 @@
 
 import io
 import zipfile
+import zlib
 from collections.abc import Iterator
+from xml.etree.ElementTree import ParseError
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
 from parboard.tables.cells import NumberCell, Row, TableError
+from parboard.tables.zero_padding import Widths, padded_cells
 
 MAX_UNPACKED_BYTES = 128 << 20
 MAX_CELLS = 5_000_000
 
 
 def sheets(content: bytes) -> Iterator[tuple[str, list[Row]]]:
+    padded: dict[str, Widths] = {}
     try:
         if content.startswith(b"PK"):
             with zipfile.ZipFile(io.BytesIO(content)) as archive:
                 if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
                     raise TableError(f"the workbook unpacks to over the limit of {MAX_UNPACKED_BYTES >> 20} MiB.")
+                padded = padded_cells(archive)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         for about in book.sheets_metadata:
             if about.visible != SheetVisibleEnum.Visible:
@@ -27,8 +32,13 @@ def sheets(content: bytes) -> Iterator[tuple[str, list[Row]]]:
             if (last_row + 1) * (last_column + 1) > MAX_CELLS:
                 raise TableError(f"sheet {about.name!r} is over the limit of {MAX_CELLS:,} cells.")
             rows = sheet.to_python(skip_empty_area=False)
-            yield about.name, [Row(number, [_text(value) for value in row]) for number, row in enumerate(rows, 1)]
-    except (CalamineError, zipfile.BadZipFile) as error:
+            texts = [Row(number, [_text(value) for value in row]) for number, row in enumerate(rows, 1)]
+            for (number, column), width in padded.get(about.name, {}).items():
+                cell = texts[number - 1].cell(column - 1) if 0 < number <= len(texts) else ""
+                if isinstance(cell, NumberCell) and cell.isdigit():
+                    texts[number - 1].cells[column - 1] = NumberCell(cell.zfill(width))
+            yield about.name, texts
+    except (CalamineError, zipfile.BadZipFile, zlib.error, ParseError, KeyError) as error:
         raise TableError(f"the workbook cannot be opened ({error}). Save it again, with no password.") from None
 
 

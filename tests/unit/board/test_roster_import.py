@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 from parboard.messages.people import Passport
@@ -93,3 +95,27 @@ def test_a_refusal_names_its_cause(held, text, said):
 
     assert said in refused.value.detail
     assert "asthma" not in refused.value.detail
+
+
+def test_a_workbook_keeps_zeros_that_are_typed_and_those_that_a_format_shows(held):
+    content = (Path(__file__).parent / "samples/fictional_roster.xlsx").read_bytes()
+
+    assert list(plan(content, ImportOptions(), held).updates.members) == ["007", "0102", "103"]
+
+
+@pytest.mark.parametrize("written", ["2,000", "2.000", "2 000 GPM", "2000.0", "2e3"])
+def test_a_capacity_however_it_is_written_and_a_total_is_no_unit(held, written):
+    load(held, f"Unit;Pump\nE1;{written}\nTotal;2000\n")
+
+    assert {unit.id: unit.passport.pump_gpm for unit in held.units.values()} == {"E1": 2000}
+
+
+def test_surnames_alone_keep_first_names(held):
+    load(held, "ID,Name\n1,Ann Kim\n")
+
+    assert counts(load(held, "ID,Last name\n1,Kim\n")) == (0, 0, 1)
+
+
+def test_mixed_encodings_are_refused(held):
+    with pytest.raises(Refusal, match="mixes UTF-8"):
+        plan("Name\nJosé\n".encode() + b"Zo\xeb\n", ImportOptions(), held)
