@@ -94,7 +94,8 @@ def _operation(route: Route, schemas: dict[Any, Schema], components: dict[str, S
         ]
     success: Schema = {"description": HTTPStatus(route.status).phrase}
     if route.response:
-        media_type = "text/csv" if route.path.endswith(".csv") else "application/json"
+        text_type = "text/csv" if route.path.endswith(".csv") else "text/html"
+        media_type = text_type if route.response is str else "application/json"
         success["content"] = {media_type: {"schema": schemas[route.response]}}
     problem = {"description": "A problem document", "content": {"application/problem+json": {"schema": ref("Problem")}}}
 
