@@ -7,7 +7,7 @@ from datetime import datetime
 from parboard.messages import events as e
 from parboard.messages.journal import Commit
 from parboard.rules.log import IncidentLog
-from parboard.rules.state import Incident, Mayday, Member, Par
+from parboard.rules.state import AirReport, Incident, Mayday, Member, Par
 from parboard.rules.turn import Stamp, apply
 
 
@@ -28,6 +28,7 @@ class MaydayStory:
     mayday: Mayday
     ended_at: datetime | None = None
     found: e.MemberLocated | None = None
+    air_reports: list[AirReport] = field(default_factory=list)
 
 
 @dataclass
@@ -102,7 +103,9 @@ class Chronicle:
             case e.ParCompleted() if self.roll_calls and incident.par is None:
                 self.roll_calls[-1].completed_at = incident.par_completed_at
             case e.MaydayDeclared():
-                self.maydays[event.mayday] = MaydayStory(incident.maydays[event.mayday])
+                story = self.maydays.setdefault(event.mayday, MaydayStory(incident.maydays[event.mayday]))
+                if event.pressure_psi is not None:
+                    story.air_reports.append(AirReport(at, event.pressure_psi))
             case e.MemberLocated():
                 for story in (self.maydays[each] for each in event.maydays if each in self.maydays):
                     story.ended_at, story.found = at, event

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from markupsafe import Markup
 
 from parboard.air_chart import Mark, air_chart
-from parboard.rules.state import Incident, Member, Move
+from parboard.rules.state import AirReport, Incident, Member, Move
 from parboard_board.reports.chronicle import Chronicle, Wearing
 from parboard_board.reports.lowest_pressures import Sample
 from parboard_board.reports.moments import moment, time_of_day
@@ -39,11 +39,13 @@ def member_sheets(
     for member in sorted((m for m in incident.members.values() if not m.replaced), key=lambda m: m.unit):
         stays, heard = _stays(member, until), samples.get(member.id, [])
         wearings = [wearing for wearing in chronicle.wearings if wearing.member == member.id]
-        pressures = [each.pressure_psi for each in heard] + [each.pressure_psi for each in member.air_reports]
+        maydays = [story for story in chronicle.maydays.values() if story.mayday.member == member.id]
+        reports = member.air_reports + [report for story in maydays for report in story.air_reports]
+        pressures = [each.pressure_psi for each in heard] + [each.pressure_psi for each in reports]
         notes = [(wearing.start, f"took pack {wearing.pack}") for wearing in wearings[1:]]
         swaps = {at for at, _ in notes}
         notes += [(at, "changed cylinder") for at in member.cylinder_changes if at not in swaps]
-        notes += [(s.mayday.declared_at, "MAYDAY") for s in chronicle.maydays.values() if s.mayday.member == member.id]
+        notes += [(story.mayday.declared_at, "MAYDAY") for story in maydays]
         sheets.append(
             MemberSheet(
                 member,
@@ -52,7 +54,7 @@ def member_sheets(
                 cylinders=_cylinders(member, until),
                 wearings=wearings,
                 lowest_psi=min(pressures, default=None),
-                chart=_chart(incident, member, heard, notes, interval_s) if pressures else None,
+                chart=_chart(incident, member, heard, reports, notes, interval_s) if pressures else None,
                 measured=bool(heard),
             )
         )
@@ -82,10 +84,15 @@ def _cylinders(member: Member, until: datetime) -> int:
 
 
 def _chart(
-    incident: Incident, member: Member, heard: list[Sample], notes: list[tuple[datetime, str]], interval_s: float
+    incident: Incident,
+    member: Member,
+    heard: list[Sample],
+    reports: list[AirReport],
+    notes: list[tuple[datetime, str]],
+    interval_s: float,
 ) -> Markup:
     policy, zone = incident.policy, incident.timezone
-    gauges = [Sample(report.at.timestamp(), report.pressure_psi, "") for report in member.air_reports]
+    gauges = sorted(Sample(report.at.timestamp(), report.pressure_psi, "") for report in reports)
     curve, known = heard or gauges, sorted(heard + gauges)
     start = min([known[0].at, *(at.timestamp() for at, _ in notes)])
     end = max([known[-1].at, *(at.timestamp() for at, _ in notes)])
@@ -105,7 +112,7 @@ def _chart(
     for at, label in notes:
         near = next((each for each in known if each.at >= at.timestamp()), known[-1])
         marks.append(Mark(at.timestamp() - start, near.pressure_psi, f"{label} ({time_of_day(at, zone)})"))
-    for report in member.air_reports:
+    for report in reports:
         label = f"reported {report.pressure_psi:.0f} psi ({time_of_day(report.at, zone)})"
         marks.append(Mark(report.at.timestamp() - start, report.pressure_psi, label))
 

@@ -112,6 +112,7 @@ def test_air_follows_the_person_and_keeps_a_dip():
     assert [(each.pack, each.pressure_psi) for each in samples["bell"]] == [("P1", 900), ("P2", 4400)]
     members = text(report(fire, readings), "members")
     assert "Bell E23 2 17 min 40 s 2 900 psi" in members.replace(", still inside", "")
+    assert "Ford T5 1 20 min 00 s, still inside 1 1200 psi" in members
     assert "Ames E23 2 17 min 40 s 1 400 psi" in members.replace(", still inside", "")
 
 
