@@ -90,7 +90,7 @@ class Station(NamedSetting, tag="station/1", kw_only=True):
     checked_by: str | None = None
 
 
-class RosterMember(Person):
+class RosterMember(Person, gc=False):
     """Text is checked on its way in. Matching patterns again would hold up every service that reads a large roster."""
 
     id: str
