@@ -66,7 +66,8 @@ def _whole(unit: str, most: int, cell: str) -> int | None:
         return None
     text = cell if isinstance(cell, NumberCell) else re.sub(rf" ?(?:{unit})$", "", cell.casefold())
     readings = (number(text, "point"), number(text, "comma"))
-    value = max((int(each) for each in readings if each is not None and each.is_integer()), default=-1)
+    likelier = min if "e" in text else max  # nobody groups thousands before an exponent
+    value = likelier((int(each) for each in readings if each is not None and each.is_integer()), default=-1)
     if not 0 <= value <= most:
         raise ValueError(f"must be a whole number of {unit.partition('|')[0]}, from 0 to {most:,}")
     return value

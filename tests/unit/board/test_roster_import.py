@@ -103,7 +103,7 @@ def test_a_workbook_keeps_zeros_that_are_typed_and_those_that_a_format_shows(hel
     assert list(plan(content, ImportOptions(), held).updates.members) == ["007", "0102", "103"]
 
 
-@pytest.mark.parametrize("written", ["2,000", "2.000", "2 000 GPM", "2000.0", "2e3"])
+@pytest.mark.parametrize("written", ["2,000", "2.000", "2 000 GPM", "2000.0", "2e3", "2.000e+03"])
 def test_a_capacity_however_it_is_written_and_a_total_is_no_unit(held, written):
     load(held, f"Unit;Pump\nE1;{written}\nTotal;2000\n")
 
