@@ -62,6 +62,7 @@ async def test_the_board_starts_and_takes_commands_without_postgres(breakable):
         breakable.kill("board")
         breakable.wait_ready("board")
         incident = await (await new_district(breakable)).open_incident()
+        assert (await incident.api.send("GET", f"{incident.path}/snapshot")).status == 200
         await incident.command("declare_mayday")
 
         assert (await incident.alert("mayday"))["state"] == "active"
