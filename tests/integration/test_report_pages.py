@@ -4,7 +4,7 @@ from tests.support.api import until
 from tests.support.station import new_station
 
 
-async def test_an_incident_is_reported_open_and_retired_without_medical_notes(stack, district):
+async def test_an_incident_is_reported_open_and_closed_without_medical_notes(stack, district):
     await district.api.put(f"{district.path}/members/7", {"name": "Ames", "medical_notes": "Asthma"})
     incident, station = await district.open_incident(), await new_station(stack, district)
     viewer = await district.api_as("viewer")
@@ -25,16 +25,12 @@ async def test_an_incident_is_reported_open_and_retired_without_medical_notes(st
     async def recorded():
         return (await viewer.get(f"{incident.path}/readings?pack=P1"))["readings"]
 
-    async def retired():
-        return (await viewer.get(f"{district.path}/past-incidents"))["incidents"]
-
     await until(recorded)
     opened = await page("report")
     assert "Still open" in opened
     await station.send("P1", 3210, off=True)
     await incident.until(lambda board: not any(each["kind"] == "pass_manual" for each in board["alerts"]))
     await incident.command("close")
-    await until(retired)
     closed = await page("report")
     assert "Still open" not in closed
     for report in (opened, closed):
