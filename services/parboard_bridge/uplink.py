@@ -35,6 +35,7 @@ class Uplink:
         self._answers: dict[str, asyncio.Future[dict[str, Any]]] = {}
         self._orders: set[tuple[str, str]] = set()
         self._trouble: str | None = None
+        self._was_accepted = False
 
     async def run(self) -> None:
         async with aiohttp.ClientSession(headers=self._headers) as session:
@@ -42,7 +43,9 @@ class Uplink:
                 try:
                     await self._converse(session)
                 except (aiohttp.ClientError, OSError) as error:
-                    if isinstance(error, aiohttp.WSServerHandshakeError) and error.status in (401, 403):
+                    refused = isinstance(error, aiohttp.WSServerHandshakeError) and error.status in (401, 403)
+                    # A token that has worked is refused for a moment while a lost journal is rebuilt.
+                    if refused and not self._was_accepted:
                         raise BridgeError(
                             "Ingest refused the token. Give a current one with the role station."
                         ) from None
@@ -57,6 +60,7 @@ class Uplink:
     async def _converse(self, session: aiohttp.ClientSession) -> None:
         async with asyncio.timeout(LIVE_TIMEOUT_S):
             socket = await session.ws_connect(self._url, heartbeat=10)
+        self._was_accepted = True
         jobs = self._listen(socket), self._drain(socket, live=True), self._drain(socket, live=False)
         tasks = [asyncio.create_task(job) for job in jobs]
         try:

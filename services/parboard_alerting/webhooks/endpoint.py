@@ -135,6 +135,12 @@ class Endpoint:
 
     async def _attempt(self, webhook: Webhook, delivery: Delivery) -> None:
         change, alert_id = delivery.change, delivery.change.alert.id
+        if self._backlog.find(change.id) is None:
+            # Its outcome came in before this task began, as in a rebuilt journal.
+            del self._in_flight[alert_id]
+            self._below_emergency.discard(alert_id)
+            self._retry(alert_id)
+            return
         delivery.attempts += 1
         result = await self._sender.send(webhook, payload.of_change(webhook, change, clock.now()))
         # Word of one failing webhook must not be what makes another fail.
