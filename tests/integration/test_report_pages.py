@@ -18,7 +18,7 @@ async def test_an_incident_is_reported_open_and_closed_without_medical_notes(sta
         reply = await viewer.send("GET", f"{incident.path}/{path}")
         assert (reply.status, reply.headers["Content-Type"]) == (200, "text/html; charset=utf-8")
         assert "default-src 'none'" in reply.headers["Content-Security-Policy"]
-        assert b"Ames" in reply.body
+        assert b"E1" in reply.body
         assert b"Asthma" not in reply.body
         return reply.body.decode()
 
@@ -34,6 +34,7 @@ async def test_an_incident_is_reported_open_and_closed_without_medical_notes(sta
     closed = await page("report")
     assert "Still open" not in closed
     for report in (opened, closed):
+        assert "Ames" in report
         assert "3210 psi" in report
         assert "s, by Ng" in report
     for form in ("201", "211", "214"):
