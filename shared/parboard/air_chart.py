@@ -6,6 +6,9 @@ from html import escape
 from itertools import groupby
 from typing import NamedTuple
 
+from parboard.messages.settings import PressureUnit
+from parboard.pressure import PSI_PER
+
 MAX_MARKS = 24
 _WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM = 800, 60, 690, 70, 340
 _INK, _GRID, _CURVE, _ALARM = "#1c2430", "#dde1e6", "#14569c", "#b3261e"
@@ -28,6 +31,7 @@ def air_chart(
     rated_psi: float,
     thresholds_psi: dict[str, float],
     marks: Sequence[Mark] = (),
+    unit: PressureUnit = "psi",
 ) -> str:
     """`points` are seconds from the start and psi, in order. A pressure of None breaks the curve."""
     length_s = max(points[-1][0] if points else 0, 1)
@@ -39,10 +43,11 @@ def air_chart(
     def y(psi: float) -> float:
         return round(_BOTTOM - (_BOTTOM - _TOP) * psi / top_psi, 1)
 
-    parts = [_text(_LEFT, 26, title[:70], 'font-size="16" font-weight="bold"'), _text(_LEFT - 34, _TOP - 16, "psi")]
-    for psi in range(0, top_psi + 1, 500 if top_psi <= 6000 else 1000):
+    parts = [_text(_LEFT, 26, title[:70], 'font-size="16" font-weight="bold"'), _text(_LEFT - 34, _TOP - 16, unit)]
+    for shown in range(0, int(top_psi / PSI_PER[unit]) + 1, 50 if unit == "bar" else 500 if top_psi <= 6000 else 1000):
+        psi = shown * PSI_PER[unit]
         parts.append(f'<path d="M{_LEFT} {y(psi)}H{_RIGHT}" stroke="{_GRID}"/>')
-        parts.append(_text(_LEFT - 10, y(psi) + 4, str(psi), 'text-anchor="end"'))
+        parts.append(_text(_LEFT - 10, y(psi) + 4, str(shown), 'text-anchor="end"'))
     steps = (1, 5, 10, 30, 60, 120, 300, 600, 1800)
     step = next((each for each in steps if length_s / each <= 10), math.ceil(length_s / 36_000) * 3600)
     for seconds in range(0, int(length_s) + 1, step):
@@ -51,7 +56,7 @@ def air_chart(
     parts.append(_text(_RIGHT + 30, _BOTTOM + 20, "elapsed"))
     for label, level in thresholds_psi.items():
         parts.append(f'<path d="M{_LEFT} {y(level)}H{_RIGHT}" stroke="{_ALARM}" stroke-dasharray="5 4"/>')
-        parts.append(_text(_RIGHT + 12, y(level) + 4, f"{label} {level:.0f}", f'fill="{_ALARM}"'))
+        parts.append(_text(_RIGHT + 12, y(level) + 4, f"{label} {level / PSI_PER[unit]:.0f}", f'fill="{_ALARM}"'))
     for off, run in groupby(points, key=lambda point: point[1] is None):
         if off:
             continue

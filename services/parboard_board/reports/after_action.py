@@ -19,7 +19,7 @@ async def make_report(source: Source) -> bytes:
 
 def render_report(source: Source, chronicle: Chronicle, pressures: LowestPressures) -> bytes:
     log = source.log
-    narrator = Narrator(log)
+    narrator = Narrator(log, source.pressure_unit)
     lines = timeline(log, narrator)
     entries = {line.commit.seq: line for line in lines if line.at == line.commit.at}
     return render_page(
@@ -28,12 +28,15 @@ def render_report(source: Source, chronicle: Chronicle, pressures: LowestPressur
         incident=log.incident,
         chronicle=chronicle,
         name=narrator.name,
+        pressure=narrator.pressure,
         lines=lines,
         overrides=[line for line in entries.values() if line.commit.override_reason],
         corrections=corrections(log, lines),
         lapses=lapses(log, chronicle, source.alerts),
         alarms=[alert for alert in source.alerts if alert.severity != "notice"],
-        sheets=member_sheets(log.incident, chronicle, pressures.by_member(), pressures.interval_s, source.until),
+        sheets=member_sheets(
+            log.incident, chronicle, pressures.by_member(), pressures.interval_s, source.until, source.pressure_unit
+        ),
         interval_s=pressures.interval_s,
         checklist=CHECKLIST,
         triggers=TRIGGERS,

@@ -24,7 +24,7 @@ _BRIEFING = (
 
 def make_form(source: Source, form: Form) -> bytes:
     log, incident = source.log, source.log.incident
-    chronicle, narrator = Chronicle(log), Narrator(log)
+    chronicle, narrator = Chronicle(log), Narrator(log, source.pressure_unit)
     told = [
         (line.at, seq, event, sentence)
         for line in timeline(log, narrator)

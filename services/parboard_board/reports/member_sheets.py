@@ -6,6 +6,9 @@ from datetime import UTC, datetime
 from markupsafe import Markup
 
 from parboard.air_chart import Mark, air_chart
+from parboard.cylinders import cylinder_named
+from parboard.messages.settings import PressureUnit
+from parboard.pressure import pressure_text
 from parboard.rules.state import AirReport, Incident, Member, Move
 from parboard_board.reports.chronicle import Chronicle, Wearing
 from parboard_board.reports.lowest_pressures import Sample
@@ -32,7 +35,12 @@ class MemberSheet:
 
 
 def member_sheets(
-    incident: Incident, chronicle: Chronicle, samples: dict[str, list[Sample]], interval_s: float, until: datetime
+    incident: Incident,
+    chronicle: Chronicle,
+    samples: dict[str, list[Sample]],
+    interval_s: float,
+    until: datetime,
+    unit: PressureUnit,
 ) -> list[MemberSheet]:
     sheets = []
     # A head that has since been named has handed its history on, and would count twice.
@@ -54,7 +62,7 @@ def member_sheets(
                 cylinders=_cylinders(member, until),
                 wearings=wearings,
                 lowest_psi=min(pressures, default=None),
-                chart=_chart(incident, member, heard, reports, notes, interval_s) if pressures else None,
+                chart=_chart(incident, member, heard, reports, notes, interval_s, unit) if pressures else None,
                 measured=bool(heard),
             )
         )
@@ -90,6 +98,7 @@ def _chart(
     reports: list[AirReport],
     notes: list[tuple[datetime, str]],
     interval_s: float,
+    unit: PressureUnit,
 ) -> Markup:
     policy, zone = incident.policy, incident.timezone
     gauges = sorted(Sample(report.at.timestamp(), report.pressure_psi, "") for report in reports)
@@ -113,10 +122,12 @@ def _chart(
         near = next((each for each in known if each.at >= at.timestamp()), known[-1])
         marks.append(Mark(at.timestamp() - start, near.pressure_psi, f"{label} ({time_of_day(at, zone)})"))
     for report in reports:
-        label = f"reported {report.pressure_psi:.0f} psi ({time_of_day(report.at, zone)})"
+        label = f"reported {pressure_text(report.pressure_psi, unit)} ({time_of_day(report.at, zone)})"
         marks.append(Mark(report.at.timestamp() - start, report.pressure_psi, label))
 
-    rated_psi = float((member.cylinder or policy.default_cylinder).partition("/")[0])
-    levels = {"turn back": rated_psi * policy.turn_back_fraction, "critical": rated_psi * policy.air_critical_fraction}
+    cylinder = cylinder_named(member.cylinder or policy.default_cylinder, policy)
+    levels = {"turn back": cylinder.turn_back_psi, "low air": cylinder.low_air_psi, "critical": cylinder.critical_psi}
     title = f"Air from {moment(datetime.fromtimestamp(start, UTC), zone)}"
-    return Markup(air_chart(title, points, rated_psi, levels, sorted(marks)))  # it escapes all of its text
+    return Markup(
+        air_chart(title, points, cylinder.rated_psi, levels, sorted(marks), unit)
+    )  # it escapes all of its text

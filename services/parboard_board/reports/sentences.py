@@ -4,6 +4,8 @@ from collections.abc import Iterable
 
 from parboard.messages import events as e
 from parboard.messages.commands import ChecklistStep
+from parboard.messages.settings import PressureUnit
+from parboard.pressure import pressure_text
 from parboard.rules.log import IncidentLog
 from parboard.rules.wording import division_called
 from parboard_board.reports.moments import duration
@@ -51,7 +53,8 @@ def _said(main: str, **details: object) -> str:
 
 
 class Narrator:
-    def __init__(self, log: IncidentLog) -> None:
+    def __init__(self, log: IncidentLog, pressure_unit: PressureUnit = "psi") -> None:
+        self._pressure_unit = pressure_unit
         self._incident = log.incident
         # Struck entries are told too, and may name people whom the state has never heard of.
         events = [event for commit in log.commits for event in commit.events]
@@ -60,6 +63,9 @@ class Narrator:
         self._stand_ins = {
             each.stand_in: f"{each.name} of {each.unit}" for each in events if isinstance(each, e.StandInAdded)
         }
+
+    def pressure(self, pressure_psi: float) -> str:
+        return pressure_text(pressure_psi, self._pressure_unit)
 
     def name(self, member: str | None) -> str:
         return self._names.get(member or "", member or "")
@@ -130,15 +136,15 @@ class Narrator:
             case e.PackUnassigned():
                 return f"Pack {event.pack} was taken off."
             case e.AirReported():
-                return f"{self.name(event.member)} reported {event.pressure_psi:.0f} psi."
+                return f"{self.name(event.member)} reported {self.pressure(event.pressure_psi)}."
             case e.CylindersChanged():
                 return _said(f"{self.names(event.members)} changed cylinder", size=event.cylinder)
             case e.StandInAdded():
-                return f"An air estimate began for {event.name} of {event.unit}, at {event.pressure_psi:.0f} psi."
-            case e.StandInAdjusted():
                 return (
-                    f"The air estimate for {self._stand_ins[event.stand_in]} was set to {event.pressure_psi:.0f} psi."
+                    f"An air estimate began for {event.name} of {event.unit}, at {self.pressure(event.pressure_psi)}."
                 )
+            case e.StandInAdjusted():
+                return f"The air estimate for {self._stand_ins[event.stand_in]} was set to {self.pressure(event.pressure_psi)}."
             case e.StandInRemoved():
                 return f"The air estimate for {self._stand_ins[event.stand_in]} ended."
         return None
@@ -184,7 +190,7 @@ class Narrator:
                     unit=event.unit,
                     heard_as=event.heard_as,
                     place=event.location,
-                    air=None if event.pressure_psi is None else f"{event.pressure_psi:.0f} psi",
+                    air=None if event.pressure_psi is None else self.pressure(event.pressure_psi),
                     needs=event.needs,
                 )
             case e.ChecklistTicked():

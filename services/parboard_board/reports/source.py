@@ -16,6 +16,7 @@ import msgspec
 from parboard.messages.alerts import Alert
 from parboard.messages.journal import Commit
 from parboard.messages.requests import Refusal, Unavailable
+from parboard.messages.settings import PressureUnit
 from parboard.rules.log import IncidentLog
 from parboard.runtime import clock
 
@@ -41,6 +42,7 @@ class Source:
     made_at: datetime
     complete: bool = True  # False if the board was cut off from NATS, or the record had yet to get some alerts
     database_url: str = field(default="", repr=False)  # for work that opens its own `Record`
+    pressure_unit: PressureUnit = "psi"
 
     @cached_property
     def log(self) -> IncidentLog:
@@ -56,7 +58,8 @@ async def load_source(call: "Call", *, with_alerts: bool = True) -> Source:
     """The log is the board's own, or the record's once retired. Alerts need Postgres, or raise `Unavailable`."""
     alerts, recorded = await _alerts(call) if with_alerts else ([], True)
     commits = msgspec.json.encode(call.log.commits)
-    return Source(commits, alerts, clock.now(), recorded and call.caught_up, call.backend.record.database_url)
+    unit = call.backend.region.directory.districts[call.district].pressure_unit
+    return Source(commits, alerts, clock.now(), recorded and call.caught_up, call.backend.record.database_url, unit)
 
 
 async def _alerts(call: "Call") -> tuple[list[Alert], bool]:

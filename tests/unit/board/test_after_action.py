@@ -161,3 +161,13 @@ def test_any_fire_can_be_told(seed):
         assert isinstance(event, StrokeDrawn) or "None" not in narrator.tell(event)
     for page in (report(fire), *(make_form(source_of(fire), form).decode() for form in FORMS)):
         assert "Elm Street" in page
+
+
+def test_a_district_that_works_in_bar_gets_its_report_in_bar(working_fire):
+    working_fire.at("5:00").report_air("ames", pressure_bar=200)
+    source = source_of(working_fire)
+    source.pressure_unit = "bar"
+
+    page = text(render_report(source, Chronicle(working_fire.log), pressures_of(working_fire, [])).decode())
+
+    assert ("Ames reported 200 bar" in page, "low air 103" in page, " psi" in page) == (True, True, False)

@@ -3,7 +3,8 @@
 from operator import attrgetter
 
 import structlog
-from msgspec import UNSET, Struct, UnsetType, field
+from aiohttp import web
+from msgspec import UNSET, Struct, UnsetType, field, json
 from msgspec.structs import asdict, replace
 
 from parboard.messages.fields import Input, Name, Text
@@ -89,10 +90,19 @@ class MedicalNotes(Struct):
     medical_notes: str | None
 
 
-@routes.add("GET", "/districts/{district}/members", READERS)
-async def list_members(call: Call) -> RosterMemberList:
+# Pages ask for the roster every few seconds, and building a large one each time would hold up live boards.
+_listed: dict[str, tuple[dict[str, RosterMember], bytes]] = {}
+
+
+@routes.add("GET", "/districts/{district}/members", READERS, response=RosterMemberList)
+async def list_members(call: Call) -> web.Response:
     """The roster, without medical notes."""
-    return RosterMemberList([_member_view(member) for member in call.resources.members.values()])
+    members = call.resources.members
+    source, body = _listed.get(call.district, (None, b""))
+    if source is not members:
+        body = json.encode(RosterMemberList([_member_view(member) for member in members.values()]))
+        _listed[call.district] = (members, body)
+    return web.Response(body=body, content_type="application/json")
 
 
 @routes.add("PUT", "/districts/{district}/members/{member_id}", ADMINS)
