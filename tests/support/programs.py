@@ -10,6 +10,7 @@ PROGRAMS = {
     "chromium": (["chromium", "chromium-browser", "google-chrome"], "chromium"),
     "prometheus": (["prometheus"], "prometheus"),
     "promtool": (["promtool"], "prometheus"),
+    "wget": (["wget"], "wget"),
     "alertmanager": (["prometheus-alertmanager", "alertmanager"], "prometheus-alertmanager"),
 }
 
