@@ -63,7 +63,7 @@ async def _save(place: DataFolder | Servers, file: IO[bytes]) -> "Manifest":
 
     async with reached(place, ("nats", "postgres", "recorder")) as servers:
         if servers.nats_url:
-            await _until_recorded(servers.nats_url)
+            await _until_recorded(servers.nats_url, external=isinstance(place, Servers))
         admin_token = read_secret(place.admin_token_file) if isinstance(place, DataFolder) else None
         async with servers.connection() as connection:
             try:
@@ -75,19 +75,27 @@ async def _save(place: DataFolder | Servers, file: IO[bytes]) -> "Manifest":
                 raise Unusable(f"Cannot write the backup: {error.strerror}.") from None
 
 
-async def _until_recorded(nats_url: str) -> None:
+async def _until_recorded(nats_url: str, *, external: bool) -> None:
     from parboard.runtime.bus import Bus
+    from parboard.runtime.config import Config, ConfigError
     from parboard_recorder.progress import until_recorded
 
     bus = Bus()
+    # A backup leaves the streams' replicas as they are.
+    settings = {key: value for key, value in os.environ.items() if external and key != "PARBOARD_NATS_REPLICAS"}
+    connecting = asyncio.create_task(bus.connect(nats_url, "parboard-backup", Config(settings)))
     try:
         async with asyncio.timeout(CATCH_UP_TIMEOUT_S):
-            await bus.connect(nats_url, "parboard-backup")
+            while not (await asyncio.wait([connecting], timeout=1))[0]:
+                if bus.refusal:
+                    raise ConfigError(f"Parboard cannot use NATS: {bus.refusal}. No backup was made.")
+            await connecting
             await until_recorded(bus)
     except TimeoutError:
         cause = "The recorder did not catch up" if bus.connected else "NATS did not answer"
         raise TimeoutError(f"{cause} within {CATCH_UP_TIMEOUT_S:.0f} s, so no backup was made.") from None
     finally:
+        connecting.cancel()
         if bus.connected:
             await bus.client.close()
 

@@ -16,6 +16,8 @@ from nats.js.errors import APIError, NotFoundError
 from parboard.messages.entry import journal_subject
 from parboard.messages.requests import Accepted, Refusal, Refused, Request, Unavailable, request_subject
 from parboard.messages.telemetry import checkpoint_subject, telemetry_subject
+from parboard.runtime.config import Config, ConfigError
+from parboard.runtime.nats_access import connect_options, refusal_of, server_urls, wanted_replicas
 
 JOURNAL = "PARBOARD_JOURNAL"
 TELEMETRY = "PARBOARD_TELEMETRY"
@@ -25,6 +27,8 @@ STORE_TIMEOUT_S = 2.0
 REQUEST_TIMEOUT_S = 4.0
 MAX_REQUESTS_IN_HAND = 1000
 _WRONG_LAST_SEQUENCE = (10071, 10164)
+_NO_MESSAGE = 10037
+_NOT_A_CLUSTER = 10074
 _IDENTITY = "parboard.identity"
 
 _STREAMS = (
@@ -49,11 +53,19 @@ def stream_identity(info: StreamInfo) -> str:
     return (info.config.metadata or {}).get(_IDENTITY, "")
 
 
+def is_leaderless(info: StreamInfo) -> bool:
+    """While a stream has no leader any replica may answer for it, however far behind that replica is."""
+    return bool(info.cluster and info.cluster.name and not info.cluster.leader)
+
+
 class Bus:
     def __init__(self) -> None:
         self.client = Client()
         self.jetstream = self.client.jetstream(timeout=STORE_TIMEOUT_S)
         self.on_reconnect: set[Callable[[], None]] = set()
+        self.clustered = False
+        self.refusal: str | None = None
+        """Why NATS will not have this client, where the cause is a setting."""
         self._last_error = ""
         self._in_hand: set[asyncio.Task[None]] = set()
 
@@ -61,10 +73,12 @@ class Bus:
     def connected(self) -> bool:
         return self.client.is_connected
 
-    async def connect(self, url: str, name: str) -> None:
+    async def connect(self, url: str, name: str, config: Config | None = None) -> None:
         """Waits for as long as NATS takes to appear, then creates the streams that are missing."""
+        config = config or Config({})
+        replicas = wanted_replicas(config)
         await self.client.connect(
-            url.split(","),
+            server_urls(url),
             name=name,
             connect_timeout=2,
             max_reconnect_attempts=-1,
@@ -74,30 +88,60 @@ class Bus:
             max_outstanding_pings=2,
             error_cb=self._log_error,
             reconnected_cb=self._reconnected,
+            **connect_options(config),
         )
+        self.refusal = None
         for stream in _STREAMS:
-            while not await self._ensure(stream):  # noqa: ASYNC110
+            while not await self._ensure(stream, replicas):  # noqa: ASYNC110
                 await asyncio.sleep(0.2)
 
-    async def _ensure(self, stream: StreamConfig) -> bool:
+    async def _ensure(self, stream: StreamConfig, replicas: int | None) -> bool:
         try:
             try:
-                await self.jetstream.stream_info(stream.name or "")
+                info = await self.jetstream.stream_info(stream.name or "")
             except NotFoundError:
-                await self.jetstream.add_stream(stream.evolve(metadata={_IDENTITY: secrets.token_hex(16)}))
+                identity = {_IDENTITY: secrets.token_hex(16)}
+                info = await self.jetstream.add_stream(stream.evolve(metadata=identity, num_replicas=replicas))
         except nats.errors.Error as error:
-            await self._log_error(error)
-            return False
-        return True
+            if not (isinstance(error, APIError) and error.err_code == _NOT_A_CLUSTER):
+                await self._log_error(error)
+                return False
+        else:
+            self.clustered = bool(info.cluster and info.cluster.name)
+            if replicas in (None, info.config.num_replicas):
+                return True
+            if self.clustered:
+                # A node that is down holds this up, and must not hold up the service.
+                self._hold(self._replicate(info.config.evolve(num_replicas=replicas)))
+                return True
+        raise ConfigError(f"PARBOARD_NATS_REPLICAS is {replicas}, but this NATS server is not part of a cluster.")
+
+    async def _replicate(self, stream: StreamConfig) -> None:
+        while not self.client.is_closed:
+            try:
+                # Asked each time, because writing an old identity onto a new stream would hide that it is new.
+                current = (await self.jetstream.stream_info(stream.name or "")).config
+                await self.jetstream.update_stream(current.evolve(num_replicas=stream.num_replicas))
+            except nats.errors.Error as error:
+                log.warning("replicas_not_set", stream=stream.name, error=str(error))
+                await asyncio.sleep(5)
+            else:
+                log.info("replicas_set", stream=stream.name, replicas=stream.num_replicas)
+                return
 
     async def _log_error(self, error: Exception) -> None:
+        if refusal := refusal_of(error):
+            if refusal != self.refusal:
+                log.error("nats_refused", problem=f"Parboard cannot use NATS: {refusal}.")
+            self.refusal = refusal
+            return
         # An outage fails five times a second in the same way, and one line says as much.
         if repr(error) != self._last_error:
             self._last_error = repr(error)
             log.warning("nats_error", error=self._last_error)
 
     async def _reconnected(self) -> None:
-        self._last_error = ""
+        self._last_error, self.refusal = "", None
         log.info("nats_reconnected")
         for callback in self.on_reconnect:
             callback()
@@ -123,17 +167,21 @@ class Bus:
         self._require_connection()
         try:
             return await self.jetstream.get_last_msg(stream, subject)
-        except NotFoundError:
-            return None
         except nats.errors.Error as error:
+            # A node that is starting may not find the stream, which says nothing about the subject.
+            if isinstance(error, APIError) and error.err_code == _NO_MESSAGE:
+                return None
             raise Unavailable(f"NATS did not answer ({error}). Try again.") from error
 
     async def stream_info(self, stream: str) -> StreamInfo:
         self._require_connection()
         try:
-            return await self.jetstream.stream_info(stream)
+            info = await self.jetstream.stream_info(stream)
         except nats.errors.Error as error:
             raise Unavailable(f"NATS did not answer ({error}). Try again.") from error
+        if is_leaderless(info):
+            raise Unavailable("NATS is choosing a new leader. Try again.")
+        return info
 
     async def announce(self, subject: str, message: msgspec.Struct) -> None:
         """Sends a message that the next one replaces, so during an outage it is dropped."""

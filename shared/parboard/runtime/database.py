@@ -1,6 +1,8 @@
 """Connections to Postgres. None is made until it is needed, so no service waits for Postgres in order to start."""
 
 import asyncio
+import re
+import ssl
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from typing import TYPE_CHECKING, TypeAlias
@@ -33,6 +35,9 @@ class Database:
     def __init__(self, url: str, name: str) -> None:
         if not url.startswith(("postgresql://", "postgres://")):
             raise ConfigError("PARBOARD_DATABASE_URL must start with postgresql://.")
+        # The driver would take part of such a password for a port or an option, and quote it in its error.
+        if "@" in url and not re.fullmatch(r"\w+://[^@/?#\[\]]*@[^@]*", url):
+            raise ConfigError("PARBOARD_DATABASE_URL cannot be read. Percent-encode any punctuation in the password.")
         self._url = url
         self._name = name
         self._pool: asyncpg.Pool[asyncpg.Record] | None = None
@@ -44,7 +49,7 @@ class Database:
         try:
             async with asyncio.timeout(timeout_s):
                 pool = await self._open()
-                connection = await pool.acquire()
+                connection = await _acquire(pool)
                 try:
                     yield connection
                 except BaseException:
@@ -55,6 +60,11 @@ class Database:
                     await pool.release(connection, timeout=CONNECT_TIMEOUT_S)
         except TimeoutError as error:
             raise Unavailable("Postgres did not answer in time.") from error
+        except ssl.SSLCertVerificationError as error:
+            raise Unavailable(
+                f"Postgres's certificate is not trusted ({error.verify_message}). "
+                "Check sslrootcert and the host name in PARBOARD_DATABASE_URL."
+            ) from error
         except (OSError, asyncpg.InterfaceError, asyncpg.InternalClientError) as error:
             raise Unavailable(f"Parboard cannot reach Postgres ({error}).") from error
         except asyncpg.PostgresError as error:
@@ -89,6 +99,16 @@ class Database:
                     server_settings={"application_name": f"parboard-{self._name}"},
                 )
             return self._pool
+
+
+async def _acquire(pool: "asyncpg.Pool[asyncpg.Record]") -> Connection:
+    try:
+        return await pool.acquire()
+    except (OSError, asyncpg.InterfaceError):
+        raise
+    except ValueError:
+        # The driver reads the URL only now, and its error may quote any part of it.
+        raise Unavailable("PARBOARD_DATABASE_URL has a port or an option that cannot be read.") from None
 
 
 async def _keep_session(_: object) -> None:

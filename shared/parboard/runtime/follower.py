@@ -8,7 +8,7 @@ import asyncio
 import contextlib
 import time
 from collections.abc import Awaitable, Callable
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 import nats.errors
 import structlog
@@ -17,10 +17,12 @@ from nats.js.api import AckPolicy, ConsumerConfig, DeliverPolicy
 from nats.js.errors import NotFoundError
 
 from parboard.messages.requests import Unavailable
-from parboard.runtime.bus import STORE_TIMEOUT_S, Bus, stream_identity
+from parboard.runtime.bus import STORE_TIMEOUT_S, Bus, is_leaderless, stream_identity
 
 HEARTBEAT_S = 1.0
 SILENCE_S = 3.0
+# How long a cluster must keep saying that a stream is missing or shorter before that is believed.
+DOUBT_S = 15.0
 
 # On a journal entry that was rebuilt from Postgres: when it was first stored.
 FIRST_STORED_HEADER = "Parboard-First-Stored-At"
@@ -59,6 +61,7 @@ class Follower:
         self._held: dict[str, list[Stored]] = {}
         self._handled_at = 0.0
         self._heard_at = 0.0
+        self._doubted_at: float | None = None
         self._delivered = 0
         self._nothing_before = 0  # nothing up to this sequence is left to handle
         self._handling = asyncio.Lock()
@@ -67,11 +70,16 @@ class Follower:
 
     @property
     def lag_s(self) -> float:
-        """How old the last message handled is, while others wait behind it."""
+        """How old the last message handled is, while others wait behind it, or how long a cluster has been mute."""
+        # A cluster can keep the connection up while it delivers nothing, and that must not pass for a quiet stream.
+        silent_s = time.monotonic() - self._heard_at
+        if self._bus.clustered and self._heard_at and silent_s > SILENCE_S:
+            return silent_s
         return max(0.0, time.time() - self._handled_at) if self.pending else 0.0
 
     async def run(self) -> None:
         self._bus.on_reconnect.add(self._broken.set)
+        watching = asyncio.create_task(self._leave_stale_replicas())
         try:
             while True:
                 try:
@@ -81,7 +89,27 @@ class Follower:
                         log.warning("consumer_failed", stream=self._stream, error=repr(error))
                     await asyncio.sleep(0.2)
         finally:
+            watching.cancel()
             self._bus.on_reconnect.discard(self._broken.set)
+
+    async def _leave_stale_replicas(self) -> None:
+        """A consumer lives on any one replica, and one that is cut off from its leader still sends heartbeats."""
+        while self._bus.clustered:
+            seq = self.seq
+            await asyncio.sleep(SILENCE_S)
+            with contextlib.suppress(Unavailable):
+                if self.seq != seq or (end := await self._end()) <= max(seq, self._nothing_before):
+                    continue
+                last = await self._bus.last_stored(self._stream, self._subject)
+                if last is None or (last.seq or 0) <= seq:
+                    self._nothing_before = max(self._nothing_before, end)
+                    continue
+                await asyncio.sleep(HEARTBEAT_S)
+                if self.seq == seq and not self._handling.locked():
+                    self._broken.set()
+
+    async def _end(self) -> int:
+        return (await self._bus.stream_info(self._stream)).state.last_seq
 
     async def _consume(self) -> None:
         if not self._bus.connected:
@@ -125,11 +153,27 @@ class Follower:
         try:
             info = await self._bus.jetstream.stream_info(self._stream)
         except NotFoundError:
-            raise StreamReplaced(self._stream) from None
+            self._doubt("missing")
+        except nats.errors.Error:
+            self._doubted_at = None
+            raise
+        if is_leaderless(info):
+            self._doubted_at = None
+            raise nats.errors.Error("the stream has no leader")
         if self._identity is None:
             self._identity = stream_identity(info)
-        if stream_identity(info) != self._identity or info.state.last_seq < self.seq:
+        if stream_identity(info) != self._identity:
             raise StreamReplaced(self._stream)
+        if info.state.last_seq < self.seq:
+            self._doubt("shorter than what was read")
+        self._doubted_at = None
+
+    def _doubt(self, finding: str) -> NoReturn:
+        """One server knows its streams. In a cluster, a node that has just started or been elected may not yet."""
+        self._doubted_at = self._doubted_at or time.monotonic()
+        if not self._bus.clustered or time.monotonic() - self._doubted_at > DOUBT_S:
+            raise StreamReplaced(self._stream) from None
+        raise nats.errors.Error(f"the stream is {finding}")
 
     async def _on_message(self, message: Msg) -> None:
         async with self._handling:
@@ -145,6 +189,8 @@ class Follower:
                 self._broken.set()
                 return
             self._delivered = delivered
+            if seq <= self.seq:  # a replica that is behind may start earlier than it was asked to
+                return
             for stored in self._release(Stored(seq, at_ns / 1e9, message.subject, message.data), message.headers):
                 try:
                     handling = self._handle(stored)

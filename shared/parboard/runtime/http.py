@@ -70,6 +70,16 @@ async def problems(request: web.Request, handler: Handler) -> web.StreamResponse
         return problem_response(Refusal("internal_error", "Parboard failed. Its log has the cause.", 500))
 
 
+def client_address(request: web.Request) -> str:
+    """Whose request this is. Behind a trusted proxy, that is the address which the proxy names."""
+    return request.remote or "unknown"
+
+
+def is_secure(request: web.Request) -> bool:
+    """Whether the client used TLS, to this process or to a trusted proxy."""
+    return request.secure
+
+
 def bearer_token(request: web.Request) -> str | None:
     scheme, _, token = request.headers.get("Authorization", "").partition(" ")
     return token.strip() if scheme.lower() == "bearer" else None

@@ -20,6 +20,8 @@ from parboard.messages.live import HEARTBEAT_SUBJECT, Heartbeat
 from parboard.runtime.bus import Bus
 from parboard.runtime.config import Config, ConfigError
 from parboard.runtime.journal import Apply, Journal
+from parboard.runtime.proxies import behind_proxies
+from parboard.runtime.tls import server_context
 
 MAX_LAG_S = 5.0
 STOP_TIMEOUT_S = 3.0
@@ -59,7 +61,7 @@ class Service:
 
     def problem(self) -> str | None:
         if not self.bus.connected:
-            return "cannot reach NATS"
+            return f"cannot reach NATS: {self.bus.refusal}" if self.bus.refusal else "cannot reach NATS"
         if not self.started:
             return "starting"
         return next(filter(None, (check() for check in self._checks)), None)
@@ -87,11 +89,14 @@ class Service:
 
     async def serve_http(self, app: web.Application, default_port: int, prefix: str = "") -> None:
         host, port = self.config.address(prefix, default_port)
+        # The internal port is for probes and Prometheus, and stays plain.
+        tls = None if prefix else server_context(self.config)
+        app.middlewares.insert(0, behind_proxies(self.config))
         runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.5)
         await runner.setup()
         self.cleanup.push_async_callback(runner.cleanup)
         try:
-            await web.TCPSite(runner, host, port).start()
+            await web.TCPSite(runner, host, port, ssl_context=tls).start()
         except OSError as error:
             raise ConfigError(f"The {self.name} service cannot listen on {host}:{port}: {error.strerror}.") from error
         log.info("listening", on=prefix.rstrip("_").lower() or "public", host=host, port=runner.addresses[0][1])
@@ -114,13 +119,16 @@ class Service:
         nats_url = self.config.required("NATS_URL")
         READY.labels(self.name).set_function(lambda: self.problem() is None)
         await self.serve_http(_internal_app(self), 0, "INTERNAL_")
-        await self.bus.connect(nats_url, f"parboard-{self.name}")
+        await self.bus.connect(nats_url, f"parboard-{self.name}", self.config)
         # What is loaded by now lives for ever, and scanning it again would only delay alarms.
         gc.freeze()
         await run(self)
         self.started = True
         log.info("ready")
         while True:
+            if self.bus.client.is_closed:
+                # The client never reconnects after the server has sent it away, as when a password is changed.
+                raise ConnectionError(f"NATS ended the connection ({self.bus.client.last_error}).")
             await self.bus.announce(HEARTBEAT_SUBJECT, Heartbeat(self.name, self.instance, self.problem()))
             await asyncio.sleep(1)
 

@@ -1,0 +1,16 @@
+"""Which certificate authorities the command line, the simulator and the bridge trust."""
+
+import os
+import ssl
+
+import aiohttp
+
+
+def trusting_connector() -> aiohttp.TCPConnector:
+    """Trusts the system's authorities, and those in PARBOARD_CA_FILE."""
+    authority = os.environ.get("PARBOARD_CA_FILE")
+    if not authority:
+        return aiohttp.TCPConnector()
+    context = ssl.create_default_context()
+    context.load_verify_locations(authority)
+    return aiohttp.TCPConnector(ssl=context)
