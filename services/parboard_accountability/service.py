@@ -10,4 +10,5 @@ from parboard_accountability.desk import Desk
 async def run(service: Service) -> None:
     desk = Desk()
     journal = await service.follow_journal((Commit, Retired, District, Roster, RidingList, PackRegistry), desk.apply)
-    await service.bus.answer(CommandRequest, lambda request: desk.take(request, journal))
+    ownership = await service.share_districts(journal)
+    await service.bus.answer(CommandRequest, lambda request: desk.take(request, journal), ownership.owns)

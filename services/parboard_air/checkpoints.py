@@ -2,6 +2,7 @@
 
 import asyncio
 import zlib
+from collections.abc import Callable
 
 import msgspec
 import structlog
@@ -29,6 +30,8 @@ async def load(bus: Bus, district: str) -> Checkpoint:
             return Checkpoint()
 
 
-async def save(bus: Bus, district: str, telemetry_seq: int, encoded: bytes) -> None:
+async def save(bus: Bus, district: str, telemetry_seq: int, encoded: bytes, owns: Callable[[str], bool]) -> None:
     packed = await asyncio.to_thread(zlib.compress, encoded, 1)
+    if not owns(district):
+        raise Unavailable("Another replica is taking the district over.")
     await bus.store(checkpoint_subject(district), packed, {CHECKPOINT_SEQ_HEADER: str(telemetry_seq)})

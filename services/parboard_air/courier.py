@@ -49,7 +49,7 @@ class Courier:
             if len(refused) > MAX_REFUSED:
                 refused.clear()
             for incident, command in due:
-                if command.id in refused:
+                if command.id in refused or not journal.owns(air.id):
                     continue
                 try:
                     await self._bus.ask(CommandRequest(district=air.id, by=AIR, incident=incident, command=command))

@@ -59,16 +59,18 @@ class Watch:
         self._status_sent_at: dict[str, float] = {}
 
     async def run(self, journal: Journal) -> None:
+        """Runs once. A replica that gets the district back starts a new watch, as it would after a restart."""
         self._journal = journal
         checkpoint = await checkpoints.load(self._bus, self.air.id)
         self.air.restore(checkpoint, _now())
         self._seq = self.follower.seq = checkpoint.telemetry_seq
-        async with asyncio.TaskGroup() as tasks:
+        async with contextlib.AsyncExitStack() as undo, asyncio.TaskGroup() as tasks:
             tasks.create_task(self.follower.run())
             await self.follower.catch_up_at_length()
             self._resume()
             self._was_deaf()
             self._bus.on_reconnect.add(self._was_deaf)
+            undo.callback(self._bus.on_reconnect.discard, self._was_deaf)
             self.air.pass_time(_now())
             self.caught_up.set()
             self.reconsider()
@@ -159,7 +161,8 @@ class Watch:
                     changed.discard(scope)
                     sent_at[scope] = time.monotonic()
                     status = status_of(self.air, scope, _now(), self._pack_failed)
-                    await self._bus.announce(air_subject(self.air.id, scope), status)
+                    if self._journal.owns(self.air.id):
+                        await self._bus.announce(air_subject(self.air.id, scope), status)
                     # An alarm must not wait for the status of a hundred incidents.
                     await asyncio.sleep(0)
                 else:
@@ -178,7 +181,7 @@ class Watch:
             # The frames behind a checkpoint are never read again, so their alarms must be on disk first.
             await self._publish()
             try:
-                await checkpoints.save(self._bus, self.air.id, seq, encoded)
+                await checkpoints.save(self._bus, self.air.id, seq, encoded, self._journal.owns)
             except Refusal as refusal:
                 self._unsaved = True
                 log.warning("checkpoint_not_saved", district=self.air.id, cause=refusal.detail)

@@ -12,6 +12,7 @@ from parboard.messages.settings import District, Webhook
 from parboard.rules.directory import Directory
 from parboard.runtime.follower import Stored
 from parboard.runtime.journal import Journal
+from parboard.runtime.ownership import Ownership
 from parboard.runtime.service import Service
 from parboard_alerting import health
 from parboard_alerting.scope import Scope
@@ -30,6 +31,7 @@ class Alerting:
     """Only listens until `start`, since an old condition's effect may be further on in the journal."""
 
     _journal: Journal
+    _ownership: Ownership
 
     def __init__(self, service: Service) -> None:
         self._service = service
@@ -42,11 +44,12 @@ class Alerting:
         self._scopes: dict[tuple[str, str], Scope] = {}
         self._writers: dict[tuple[str, str], tuple[Writer, asyncio.Task[None]]] = {}
 
-    def start(self, journal: Journal) -> None:
-        self._journal, self._started = journal, True
+    def start(self, journal: Journal, ownership: Ownership) -> None:
+        self._journal, self._ownership, self._started = journal, ownership, True
+        ownership.on_change(self._follow_ownership)
         for scope in self._scopes.values():
             self._writer(scope)
-        self._outbox.start()
+        self._outbox.start(ownership.owns_or_is_stranded_with)
         self._service.spawn(self._outcomes.run(journal))
         self._service.spawn(self._watch())
         self._service.spawn(self._refresh())
@@ -93,11 +96,16 @@ class Alerting:
         faulty = any(writer.faulty for writer, _ in self._writers.values())
         return "cannot write an incident's alerts" if faulty else None
 
+    def _follow_ownership(self) -> None:
+        self._outbox.follow_ownership()
+        for writer, _ in self._writers.values():
+            writer.wake()
+
     async def _watch(self) -> None:
         """Looks each second, and wakes a district's writer only when its alerts differ from what is found."""
         while True:
             self.services.look(connected=self._service.bus.connected)
-            for district in self._directory.districts:
+            for district in filter(self._ownership.owns_or_is_stranded_with, self._directory.districts):
                 key = (district, NO_INCIDENT)
                 scope = self._scopes.get(key) or Scope(*key)
                 if any(bool(found) != (name in scope.open) for name, found in self._findings(scope).items()):
@@ -111,7 +119,8 @@ class Alerting:
         while True:
             await asyncio.sleep(REFRESH_EVERY_S)
             for scope in self._scopes.values():
-                self._outbox.refresh(scope)
+                if self._ownership.owns_or_is_stranded_with(scope.district):
+                    self._outbox.refresh(scope)
 
     def _findings(self, scope: Scope) -> health.Findings:
         if scope.incident != NO_INCIDENT:
@@ -142,8 +151,10 @@ class Alerting:
 async def run(service: Service) -> None:
     alerting = Alerting(service)
     await service.bus.listen(HEARTBEAT_SUBJECT, Heartbeat, alerting.services.hear)
-    alerting.start(await service.follow_journal(KINDS, alerting.apply))
+    journal = await service.follow_journal(KINDS, alerting.apply)
+    ownership = await service.share_districts(journal)
+    alerting.start(journal, ownership)
     service.cleanup.push_async_callback(alerting.stop)
     service.check(alerting.problem)
-    await service.bus.answer(AcknowledgeRequest, alerting.acknowledge)
-    await service.bus.answer(WebhookTestRequest, alerting.test_webhook)
+    await service.bus.answer(AcknowledgeRequest, alerting.acknowledge, ownership.owns)
+    await service.bus.answer(WebhookTestRequest, alerting.test_webhook, ownership.owns)

@@ -66,6 +66,8 @@ class Writer:
     async def _write_next(self) -> float | None:
         """Returns how long there will be nothing more to write, unless woken."""
         async with self._turn:
+            if not self._journal.owns(self._scope.district):
+                return None
             scope, directory, now = self._scope, self._directory, clock.now()
             entry = decisions.reconcile(scope, directory, self._findings(), now)
             if entry := entry or decisions.decide(scope, directory, now):

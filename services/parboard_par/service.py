@@ -7,6 +7,8 @@ from parboard_par.timekeeper import Timekeeper
 
 async def run(service: Service) -> None:
     timekeeper = Timekeeper(service.bus)
-    await service.follow_journal((Commit, Retired), timekeeper.apply)
+    journal = await service.follow_journal((Commit, Retired), timekeeper.apply)
+    ownership = await service.share_districts(journal)
+    ownership.on_change(timekeeper.wake)
     service.check(timekeeper.problem)
-    service.spawn(timekeeper.run())
+    service.spawn(timekeeper.run(ownership.owns))

@@ -6,6 +6,7 @@ replicas, or after a long freeze, does no harm.
 
 import asyncio
 import contextlib
+from collections.abc import Callable
 from datetime import datetime, timedelta
 
 import structlog
@@ -53,11 +54,14 @@ class Timekeeper:
             self._changed.add(entry.incident)
             self._wake.set()
 
+    def wake(self) -> None:
+        self._wake.set()
+
     def problem(self) -> str | None:
         stuck = any(clock.now() - since > STUCK for since in self._firing.values())
         return "a timer is due and cannot be recorded" if stuck else None
 
-    async def run(self) -> None:
+    async def run(self, owns: Callable[[str], bool]) -> None:
         async with asyncio.TaskGroup() as tasks:
             while True:
                 self._wake.clear()
@@ -66,12 +70,15 @@ class Timekeeper:
                 for incident, deadline in self._next.items():
                     if deadline.due_at > now:
                         sleep_s = min(sleep_s, (deadline.due_at - now).total_seconds())
-                    elif incident not in self._firing:
+                    elif incident not in self._firing and owns(district := self._district_of(incident)):
                         self._firing[incident] = now
-                        tasks.create_task(self._fire(incident, self._logs.by_id[incident].incident.district, deadline))
+                        tasks.create_task(self._fire(incident, district, deadline, owns))
                 with contextlib.suppress(TimeoutError):
                     async with asyncio.timeout(max(sleep_s, 0.002)):
                         await self._wake.wait()
+
+    def _district_of(self, incident: str) -> str:
+        return self._logs.by_id[incident].incident.district
 
     def _review(self) -> None:
         while self._changed:
@@ -82,11 +89,11 @@ class Timekeeper:
             else:
                 self._next.pop(incident, None)
 
-    async def _fire(self, incident: str, district: str, deadline: Deadline) -> None:
-        """Keeps asking until the log shows that the deadline is no longer the next."""
+    async def _fire(self, incident: str, district: str, deadline: Deadline, owns: Callable[[str], bool]) -> None:
+        """Keeps asking until the log shows that the deadline is no longer the next, or the district moves."""
         request = CommandRequest(district=district, incident=incident, by=TIMER, command=FireDeadline(key=deadline.key))
         refused = None
-        while self._next.get(incident) == deadline:
+        while self._next.get(incident) == deadline and owns(district):
             try:
                 await self._bus.ask(request)
             except Refusal as refusal:
@@ -96,7 +103,8 @@ class Timekeeper:
             self._review()
             if self._next.get(incident) == deadline:
                 await asyncio.sleep(RETRY_S if refused else RETRY_S / 10)
-        FIRED.labels(deadline.kind).inc()
-        LATENESS.observe((clock.now() - deadline.due_at).total_seconds())
+        if self._next.get(incident) != deadline:
+            FIRED.labels(deadline.kind).inc()
+            LATENESS.observe((clock.now() - deadline.due_at).total_seconds())
         del self._firing[incident]
         self._wake.set()

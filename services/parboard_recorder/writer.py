@@ -97,6 +97,8 @@ class Writer:
         for row, _ in batch:
             by_table[row.table].append(row.values)
         async with self._database.transaction() as connection:
+            # Replicas write the same rows in different batches, which would deadlock if they did not take turns.
+            await connection.execute("SELECT pg_advisory_xact_lock(hashtext($1))", batch[0][1].subject.split(".")[1])
             for table, values in by_table.items():
                 await connection.executemany(table.insert, values)
         for table, values in by_table.items():

@@ -28,13 +28,14 @@ Report = Callable[[Delivery, DeliveryAttempt], None]
 
 
 class Endpoint:
-    """Collects what is owed, and sends nothing until `configure` gives it a webhook."""
+    """Collects what is owed, and sends nothing until `configure` gives it a webhook, or while `may_send` is false."""
 
-    def __init__(self, webhook_id: str, report: Report, spawn: Spawn) -> None:
+    def __init__(self, webhook_id: str, report: Report, spawn: Spawn, may_send: Callable[[], bool]) -> None:
         self.streak = Streak()
         self._id = webhook_id
         self._report = report
         self._spawn = spawn
+        self._may_send = may_send
         self._webhook: Webhook | None = None
         self._backlog = Backlog()
         self._sender = Sender()
@@ -110,7 +111,7 @@ class Endpoint:
         await self._sender.close()
 
     def send_ready(self) -> None:
-        if self._webhook is None:
+        if self._webhook is None or not self._may_send():
             return
         while len(self._backlog) > MAX_OWED:
             self._finish(next(iter(self._backlog)), "given_up", Result(None, f"Over {MAX_OWED} deliveries waited."))
@@ -135,8 +136,8 @@ class Endpoint:
 
     async def _attempt(self, webhook: Webhook, delivery: Delivery) -> None:
         change, alert_id = delivery.change, delivery.change.alert.id
-        if self._backlog.find(change.id) is None:
-            # Its outcome came in before this task began, as in a rebuilt journal.
+        if self._backlog.find(change.id) is None or not self._may_send():
+            # Before this task began, its outcome came in, as in a rebuilt journal, or the district moved.
             del self._in_flight[alert_id]
             self._below_emergency.discard(alert_id)
             self._retry(alert_id)
@@ -154,6 +155,8 @@ class Endpoint:
         elif result.problem is None or expired:
             self._finish(delivery, "given_up" if result.problem else "delivered", result)
             self._release(alert_id)
+        elif not self._may_send():
+            self._release(alert_id)  # a freeze may be what failed it, and the district's owner has it in hand
         else:
             self._tell(delivery, "failed", result)
             wait_s = retry.wait_s(delivery.attempts, self._backlog.severity_of(alert_id), result.retry_after_s)

@@ -1,5 +1,6 @@
 """Follows the journal to know what each webhook is owed, and keeps an endpoint working for each."""
 
+from collections.abc import Callable
 from datetime import datetime
 
 from parboard.messages.alerts import AlertChange
@@ -8,6 +9,7 @@ from parboard.messages.journal import AlertChanges, Deliveries, Retired
 from parboard.messages.settings import Webhook
 from parboard.rules.directory import Directory
 from parboard.runtime import clock
+from parboard_alerting.health import Streak
 from parboard_alerting.scope import Scope
 from parboard_alerting.webhooks.backlog import Delivery
 from parboard_alerting.webhooks.endpoint import Endpoint, Spawn
@@ -22,11 +24,18 @@ class Outbox:
         self._outcomes = outcomes
         self._spawn = spawn
         self._started = False
+        self._sends_for: Callable[[str], bool] = lambda _district: True
         self._endpoints: dict[tuple[str, str], Endpoint] = {}  # by district and webhook id
 
-    def start(self) -> None:
-        self._started = True
-        for district, webhook_id in list(self._endpoints):
+    def start(self, sends_for: Callable[[str], bool] = lambda _district: True) -> None:
+        """`sends_for` is asked about the district in whose journal a delivery is owed."""
+        self._started, self._sends_for = True, sends_for
+        self.follow_ownership()
+
+    def follow_ownership(self) -> None:
+        for (district, webhook_id), endpoint in list(self._endpoints.items()):
+            if not self._sends_for(district):
+                endpoint.streak = Streak()  # another replica will know better
             self._follow_settings(district, webhook_id)
 
     async def close(self) -> None:
@@ -56,7 +65,7 @@ class Outbox:
     def endpoint(self, webhook: Webhook) -> Endpoint:
         key = (webhook.district, webhook.id)
         if key not in self._endpoints:
-            self._endpoints[key] = Endpoint(webhook.id, self._outcomes.report, self._spawn)
+            self._endpoints[key] = self._new_endpoint(*key)
             self._follow_settings(*key)
         return self._endpoints[key]
 
@@ -77,7 +86,7 @@ class Outbox:
             key = (entry.district, webhook_id)
             is_new = key not in self._endpoints
             if is_new:
-                self._endpoints[key] = Endpoint(webhook_id, self._outcomes.report, self._spawn)
+                self._endpoints[key] = self._new_endpoint(*key)
             for change in changes:
                 if webhook_id in change.webhooks:
                     self._endpoints[key].owe(Delivery(entry.incident, change, resent_at=resent_at))
@@ -86,13 +95,16 @@ class Outbox:
             else:
                 self._endpoints[key].send_ready()
 
+    def _new_endpoint(self, district: str, webhook_id: str) -> Endpoint:
+        return Endpoint(webhook_id, self._outcomes.report, self._spawn, lambda: self._sends_for(district))
+
     def _follow_settings(self, district: str, webhook_id: str) -> None:
         # An edit replaces a webhook's entry, so until the journal has been read a missing webhook may be still to come.
         if not self._started:
             return
         if webhook := self._directory.of(district).webhooks.get(webhook_id):
             self._endpoints[district, webhook_id].configure(webhook)
-        else:
+        elif self._sends_for(district):
             endpoint = self._endpoints.pop((district, webhook_id))
             endpoint.give_up_all("The webhook was removed.")
             self._spawn(endpoint.close())

@@ -52,10 +52,13 @@ class Outcomes:
     async def flush(self, journal: Journal) -> None:
         """What NATS cannot take now stays for the next flush."""
         with contextlib.suppress(Unavailable):
+            if self._unwritten:
+                # After a freeze their incident may have been retired, and an entry would bring it back.
+                await journal.catch_up()
             for (district, incident), waiting in list(self._unwritten.items()):
                 if batch := dict(islice(waiting.items(), MAX_ATTEMPTS_PER_ENTRY)):
                     entry = Deliveries(district=district, incident=incident, attempts=list(batch.values()))
-                    await journal.append(entry, guarded=False)
+                    await journal.append(entry, guarded=False, owner_only=False)
                 for key, attempt in batch.items():
                     if waiting.get(key) is attempt:
                         del waiting[key]

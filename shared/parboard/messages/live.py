@@ -14,6 +14,18 @@ def air_subject(district: str = "*", incident: str = "*") -> str:
     return f"parboard.live.{district}.air.{incident}"
 
 
+def roll_call_subject(service: str) -> str:
+    return f"parboard.replicas.{service}"
+
+
+class RollCall(Struct, tag="roll_call/1"):
+    """Between the replicas of one service. A hello asks the others to call at once."""
+
+    instance: str
+    sent_s: float  # on the sender's monotonic clock, and of use to the sender alone
+    says: Literal["hello", "here", "goodbye"] = "here"
+
+
 class Heartbeat(Struct, tag="heartbeat/1"):
     service: str
     instance: str

@@ -2,6 +2,7 @@
 
 import asyncio
 import secrets
+import time
 from collections.abc import Awaitable, Callable, Coroutine
 from typing import Any, TypeVar
 
@@ -24,8 +25,11 @@ TELEMETRY = "PARBOARD_TELEMETRY"
 CHECKPOINTS = "PARBOARD_CHECKPOINTS"
 
 STORE_TIMEOUT_S = 2.0
-REQUEST_TIMEOUT_S = 4.0
+REQUEST_TIMEOUT_S = 4.0  # for the service that has the request
+ASK_TIMEOUT_S = 6.0  # for the asker, who may first have to wait out a takeover
+ASK_AGAIN_S = 0.25
 MAX_REQUESTS_IN_HAND = 1000
+_REQUEST_HEADER = "Parboard-Request"
 _WRONG_LAST_SEQUENCE = (10071, 10164)
 _NO_MESSAGE = 10037
 _NOT_A_CLUSTER = 10074
@@ -207,7 +211,7 @@ class Bus:
         self._require_connection()
         subject = request_subject(request.KIND, request.district)
         try:
-            message = await self.client.request(subject, msgspec.json.encode(request), timeout=REQUEST_TIMEOUT_S)
+            message = await self._ask_until_answered(subject, msgspec.json.encode(request))
         except nats.errors.Error as error:
             raise Unavailable(f"The service that takes a {request.KIND} is not answering. Try again.") from error
         reply = _replies.decode(message.data)
@@ -215,11 +219,37 @@ class Bus:
             return reply
         raise Unavailable(reply.detail) if reply.status == 503 else Refusal(reply.code, reply.detail, reply.status)
 
-    async def answer(self, kind: type[R], handle: Callable[[R], Awaitable[Accepted]]) -> None:
-        """Handles each request in a task of its own, so that one incident's trouble delays no other."""
-        decoder = msgspec.json.Decoder(kind)
+    async def _ask_until_answered(self, subject: str, payload: bytes) -> Msg:
+        """Nobody answers while a district changes hands. With no replica at all, NATS says so at once."""
+        headers, deadline_s = {_REQUEST_HEADER: secrets.token_hex(8)}, time.monotonic() + ASK_TIMEOUT_S
+        copies: list[asyncio.Task[Msg]] = []
+        try:
+            while (left_s := deadline_s - time.monotonic()) > 0:
+                if self.connected:
+                    copies.append(asyncio.create_task(self.client.request(subject, payload, left_s, headers=headers)))
+                if not copies:
+                    break
+                done, _ = await asyncio.wait(copies, timeout=ASK_AGAIN_S, return_when=asyncio.FIRST_COMPLETED)
+                if done:
+                    return min(done, key=lambda copy: copy.exception() is not None).result()
+            raise nats.errors.TimeoutError
+        finally:
+            for copy in copies:
+                if not copy.cancel():
+                    copy.exception()  # or asyncio would log it as forgotten
 
-        async def reply_to(message: Msg) -> None:
+    async def answer(
+        self, kind: type[R], handle: Callable[[R], Awaitable[Accepted]], owns: Callable[[str], bool] = lambda _: True
+    ) -> None:
+        """Handles each request in a task of its own, so that one incident's trouble delays no other.
+
+        Every replica hears a request, and only the district's owner takes it: once, however often it is sent. One that
+        was frozen owns nothing when it wakes, so it drops what has waited for it.
+        """
+        decoder = msgspec.json.Decoder(kind)
+        taken: dict[str, Accepted | Refused | None] = {}  # by request, with the reply once there is one
+
+        async def reply_to(message: Msg, district: str, request_id: str) -> None:
             reply: Accepted | Refused
             try:
                 reply = await handle(decoder.decode(message.data))
@@ -228,15 +258,28 @@ class Bus:
             except Exception:
                 log.exception("request_failed", subject=message.subject)
                 reply = Refused(500, "internal_error", f"The {kind.KIND} failed. The service's log has the cause.")
+            if isinstance(reply, Refused) and reply.status == 503 and not owns(district):
+                del taken[request_id]  # the next owner will answer
+                return
+            taken[request_id] = reply
+            asyncio.get_running_loop().call_later(ASK_TIMEOUT_S, taken.pop, request_id)
             await self.announce(message.reply, reply)
 
         async def on_message(message: Msg) -> None:
-            if len(self._in_hand) >= MAX_REQUESTS_IN_HAND:
+            district = message.subject.split(".")[2]
+            request_id = (message.headers or {}).get(_REQUEST_HEADER, message.reply)
+            if request_id in taken:
+                if reply := taken[request_id]:
+                    await self.announce(message.reply, reply)
+            elif not owns(district):
+                return
+            elif len(self._in_hand) >= MAX_REQUESTS_IN_HAND:
                 await self.announce(message.reply, Refused(503, "unavailable", "Too much is waiting. Try again."))
             else:
-                self._hold(reply_to(message))
+                taken[request_id] = None
+                self._hold(reply_to(message, district, request_id))
 
-        await self.client.subscribe(request_subject(kind.KIND), queue=kind.KIND, cb=on_message)
+        await self.client.subscribe(request_subject(kind.KIND), cb=on_message)
 
     def _hold(self, work: Coroutine[Any, Any, None]) -> None:
         task = asyncio.create_task(work)

@@ -6,6 +6,7 @@ import msgspec
 
 from parboard.messages.entry import Entry, journal_subject
 from parboard.messages.journal import AirConditions, AlertChanges, Commit, Deliveries, Retired
+from parboard.messages.requests import Unavailable
 from parboard.runtime.bus import JOURNAL, Bus, Conflict
 from parboard.runtime.follower import Follower, Stored
 
@@ -18,6 +19,8 @@ class Journal:
     """Gives `apply` every entry of the wanted kinds, in the order that all services see, its own entries included."""
 
     def __init__(self, bus: Bus, kinds: Iterable[type[Entry]], apply: Apply) -> None:
+        self.owns: Callable[[str], bool] = lambda _district: True
+        """Whether this replica may write its decisions about a district."""
         self._bus = bus
         self._apply = apply
         self._decoders = {kind.KIND: msgspec.json.Decoder(kind) for kind in kinds}
@@ -38,7 +41,9 @@ class Journal:
         """Waits until everything acknowledged before this call has been applied."""
         await self.follower.catch_up()
 
-    async def append(self, entry: Entry, *, guarded: bool = True, headers: dict[str, str] | None = None) -> int:
+    async def append(
+        self, entry: Entry, *, guarded: bool = True, owner_only: bool = True, headers: dict[str, str] | None = None
+    ) -> int:
         """Stores `entry`, and returns its sequence once it has been applied here. Never call it from `apply`.
 
         A guarded entry lands only if nothing has been added to its subject since the last entry applied, so decide
@@ -50,6 +55,8 @@ class Journal:
         seen = self._last_seq.get(subject, 0)
 
         async def store(expected: int) -> int:
+            if owner_only and not self.owns(entry.district):
+                raise Unavailable("Another replica is taking the district over. Try again.")
             guard = {"Nats-Expected-Last-Subject-Sequence": str(expected)} if guarded else {}
             return (await self._bus.store(subject, payload, headers | guard)).seq
 

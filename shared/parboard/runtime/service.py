@@ -20,6 +20,7 @@ from parboard.messages.live import HEARTBEAT_SUBJECT, Heartbeat
 from parboard.runtime.bus import Bus
 from parboard.runtime.config import Config, ConfigError
 from parboard.runtime.journal import Apply, Journal
+from parboard.runtime.ownership import Ownership
 from parboard.runtime.proxies import behind_proxies
 from parboard.runtime.tls import server_context
 
@@ -86,6 +87,16 @@ class Service:
         self.watch_lag("journal", lambda: journal.follower.lag_s)
         await journal.follower.catch_up_at_length()
         return journal
+
+    async def share_districts(self, journal: Journal) -> Ownership:
+        """Returns once this replica has its share. From then on the journal refuses its entries for any other."""
+        ownership = Ownership(self.bus, self.name, self.instance, journal.catch_up)
+        journal.owns = ownership.owns
+        self.spawn(ownership.run())
+        self.cleanup.push_async_callback(ownership.leave)
+        self.check(ownership.problem)
+        await ownership.has_claimed.wait()
+        return ownership
 
     async def serve_http(self, app: web.Application, default_port: int, prefix: str = "") -> None:
         host, port = self.config.address(prefix, default_port)
