@@ -12,6 +12,7 @@ from typing import Any
 import aiohttp
 import msgspec
 
+from parboard.trust import trusting_connector, why_unreachable
 from parboard_bridge.column_map import BridgeError
 from parboard_bridge.spool import Spool
 
@@ -38,7 +39,7 @@ class Uplink:
         self._was_accepted = False
 
     async def run(self) -> None:
-        async with aiohttp.ClientSession(headers=self._headers) as session:
+        async with aiohttp.ClientSession(headers=self._headers, connector=trusting_connector()) as session:
             while True:
                 try:
                     await self._converse(session)
@@ -49,7 +50,7 @@ class Uplink:
                         raise BridgeError(
                             "Ingest refused the token. Give a current one with the role station."
                         ) from None
-                    self._report(f"No connection to {self._url} ({str(error) or 'no answer'}). Spooling.")
+                    self._report(f"No connection to {self._url} ({why_unreachable(error)}). Spooling.")
                 await asyncio.sleep(RETRY_S)
 
     def _report(self, trouble: str | None) -> None:

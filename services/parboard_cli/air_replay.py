@@ -13,6 +13,7 @@ from urllib.parse import quote
 import aiohttp
 import typer
 
+from parboard.trust import trusting_connector
 from parboard_air.pressure_log import Sample
 from parboard_cli.connection import Connection
 from parboard_cli.failure import Failure
@@ -44,7 +45,10 @@ class Replay:
 
     async def play(self, samples: Sequence[Sample], pack: str, speed: float) -> None:
         timeout = aiohttp.ClientTimeout(total=REQUEST_TIMEOUT_S)
-        async with aiohttp.ClientSession(timeout=timeout) as self._session, self._station_token() as token:
+        async with (
+            aiohttp.ClientSession(timeout=timeout, connector=trusting_connector()) as self._session,
+            self._station_token() as token,
+        ):
             first_s, length_s = samples[0].seconds, samples[-1].seconds - samples[0].seconds
             # Squeezing the readings together would turn breathing into a leak. They keep their spacing, and the last
             # one is taken at the moment when it is sent.

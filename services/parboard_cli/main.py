@@ -1,10 +1,13 @@
 """The `parboard` command. Each command's module imports heavy libraries only when it runs."""
 
+import os
+
 import typer
 
 from parboard_cli import air, grafana, policy, roster
 from parboard_cli.backup import backup, restore
 from parboard_cli.bridge import bridge
+from parboard_cli.failure import Failure
 from parboard_cli.serve import serve
 from parboard_cli.simulate import simulate
 from parboard_cli.status import status
@@ -18,6 +21,19 @@ app = typer.Typer(
     # A decorated traceback can print local variables, and those hold tokens.
     pretty_exceptions_enable=False,
 )
+
+
+@app.callback()
+def _check_authority() -> None:
+    if authority := os.environ.get("PARBOARD_CA_FILE"):
+        import ssl
+
+        try:
+            ssl.create_default_context(cafile=authority)
+        except OSError as error:
+            raise Failure(f"PARBOARD_CA_FILE: no PEM certificate in {authority} ({error.strerror}).") from None
+
+
 app.command()(up)
 app.command()(status)
 app.command()(serve)

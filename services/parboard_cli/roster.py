@@ -99,11 +99,15 @@ def _district_path(connection: Connection, district: str | None) -> str:
 def _request(connection: Connection, method: str, path: str, **options: Any) -> Any:
     import aiohttp
 
+    from parboard.trust import trusting_connector, why_unreachable
+
     url, headers = f"{connection.board_url}/api/v1{path}", {"Authorization": f"Bearer {connection.token}"}
 
     async def send() -> tuple[int, Any]:
         async with (
-            aiohttp.ClientSession(timeout=aiohttp.ClientTimeout(total=REQUEST_TIMEOUT_S)) as session,
+            aiohttp.ClientSession(
+                timeout=aiohttp.ClientTimeout(total=REQUEST_TIMEOUT_S), connector=trusting_connector()
+            ) as session,
             session.request(method, url, headers=headers, allow_redirects=False, **options) as reply,
         ):
             return reply.status, await reply.json(content_type=None)
@@ -111,7 +115,7 @@ def _request(connection: Connection, method: str, path: str, **options: Any) -> 
     try:
         status, answer = asyncio.run(send())
     except (aiohttp.ClientError, TimeoutError) as error:
-        raise Failure(f"Cannot reach {url}: {str(error) or 'no answer'}") from None
+        raise Failure(f"Cannot reach {url}: {why_unreachable(error)}") from None
     except ValueError:
         answer = None
     if not isinstance(answer, dict):

@@ -10,6 +10,8 @@ from typing import Any
 import aiohttp
 import msgspec
 
+from parboard.trust import why_unreachable
+
 REQUEST_TIMEOUT_S = 10
 RETRY_AFTER_S = 0.5
 _TRY_AGAIN = {429, 502, 503, 504}
@@ -49,7 +51,7 @@ class Client:
                     raise
                 cause = str(refusal)
             except (aiohttp.ClientError, TimeoutError) as error:
-                cause = str(error) or "timed out"
+                cause = why_unreachable(error) if str(error) else "timed out"
             if time.monotonic() > give_up_at:
                 raise SimulationError(f"{self.url} has not answered for {self.patience_s:.0f} s: {cause}")
             if not told:

@@ -14,6 +14,7 @@ import msgspec
 
 from parboard.messages import commands
 from parboard.rules.unit_names import UnitNames
+from parboard.trust import trusting_connector
 from parboard_simulator import steps
 from parboard_simulator.base_station import BaseStation, Packs
 from parboard_simulator.client import Client, Refused, SimulationError
@@ -29,7 +30,7 @@ async def play(
     scenario: Scenario, *, board_url: str, ingest_url: str, token: str, district_id: str, say: Callable[[str], None]
 ) -> list[str]:
     """Returns what did not go as scripted. The drill is wound up at the end, and also on an error or a cancellation."""
-    async with aiohttp.ClientSession() as session, AsyncExitStack() as tokens:
+    async with aiohttp.ClientSession(connector=trusting_connector()) as session, AsyncExitStack() as tokens:
         district = District(Client(session, board_url, token, say), district_id, ingest_url)
         await replace(district, admin=replace(district.admin, patience_s=FIRST_ANSWER_PATIENCE_S)).prepare(scenario)
         command = await tokens.enter_async_context(district.signed_in(ACTOR, "command"))

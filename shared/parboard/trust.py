@@ -14,3 +14,10 @@ def trusting_connector() -> aiohttp.TCPConnector:
     context = ssl.create_default_context()
     context.load_verify_locations(authority)
     return aiohttp.TCPConnector(ssl=context)
+
+
+def why_unreachable(error: Exception) -> str:
+    if isinstance(error, aiohttp.ClientConnectorCertificateError):
+        reason = getattr(error.certificate_error, "verify_message", error.certificate_error)
+        return f"its certificate is not trusted: {reason}. Name a private authority's certificate in PARBOARD_CA_FILE"
+    return str(error) or "no answer"

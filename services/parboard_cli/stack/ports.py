@@ -1,6 +1,7 @@
 """Chooses the stack's ports, and keeps them while the processes that listen on them restart."""
 
 import errno
+import os
 import socket
 import sys
 from collections.abc import Iterator
@@ -34,9 +35,10 @@ class Ports:
 
     def url(self, port: int) -> str:
         address = ip_address(self.address)
+        scheme = "https" if os.environ.get("PARBOARD_TLS_CERT_FILE") else "http"
         if address.version == 6:
-            return f"http://[{'::1' if address.is_unspecified else address}]:{port}"
-        return f"http://{LOOPBACK if address.is_unspecified else address}:{port}"
+            return f"{scheme}://[{'::1' if address.is_unspecified else address}]:{port}"
+        return f"{scheme}://{LOOPBACK if address.is_unspecified else address}:{port}"
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""Where NATS is and how to be let in, and what a refusal means. No message here quotes a URL, which holds a password."""
+"""Where NATS is and how to be let in, and what a refusal means. No message quotes a URL, which holds a password."""
 
 import ssl
 from pathlib import Path
