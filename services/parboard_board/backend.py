@@ -1,7 +1,7 @@
 """What a route's handler can reach."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import msgspec
 
@@ -9,6 +9,7 @@ from parboard.messages.requests import Refusal, Unavailable
 from parboard.messages.settings import Setting
 from parboard.runtime.bus import Bus, Conflict
 from parboard.runtime.journal import Journal
+from parboard.runtime.sign_in_limit import SignInLimit
 from parboard_board.feeds import Feeds
 from parboard_board.record import Record
 from parboard_board.region import Region
@@ -26,6 +27,8 @@ class Backend:
     region: Region
     feeds: Feeds
     record: Record
+    ingest_url: str | None = None
+    sign_in_limit: SignInLimit = field(default_factory=SignInLimit)
 
     async def catch_up(self) -> bool:
         """False if NATS did not answer. What is already known is then still worth showing."""

@@ -152,5 +152,10 @@ class Feeds:
         now = clock.now()
         for viewer in self.viewers():
             token = self._region.directory.of(viewer.token.district).tokens.get(viewer.token.id)
-            if token is None or token.hash != viewer.token.hash or (token.expires_at and token.expires_at <= now):
+            if (
+                token is None
+                or token.hash != viewer.token.hash
+                or (token.expires_at and token.expires_at <= now)
+                or self._region.has_ended(token)
+            ):
                 viewer.dismiss("signed_out")

@@ -18,7 +18,7 @@ _STATIC_NAME = re.compile(r"[\w-][\w.-]{0,99}(/[\w-][\w.-]{0,99}){0,3}", re.ASCI
 def page_routes(backend: Backend) -> list[web.RouteDef]:
     async def page(request: web.Request) -> web.Response:
         try:
-            await authenticate(backend, presented_secret(request))
+            await authenticate(backend, request, presented_secret(request))
         except Refusal:
             return _document(401, {"WWW-Authenticate": "Bearer"})
         return _document(200, {})

@@ -12,6 +12,7 @@ from parboard.messages.journal import Commit
 from parboard.messages.telemetry import Frame, PackAlarm, Reading
 from parboard.rules.log import IncidentLog
 from parboard.runtime.database import Database
+from parboard_board.audit_trail import RecordedAudit
 from parboard_board.coverage import Coverage
 from parboard_board.delivery_log import DeliveryLog
 from parboard_board.replay.history import History
@@ -70,6 +71,7 @@ class Record:
         self.database_url = database_url
         self._database = Database(database_url, "board")
         self.deliveries = DeliveryLog(self._database)
+        self.audit = RecordedAudit(self._database)
         self.history = History(self._database)
 
     async def commits(self, incident_id: str) -> list[Commit]:

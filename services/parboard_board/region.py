@@ -3,10 +3,11 @@
 import time
 from datetime import datetime
 
+from parboard.messages.audit import AuditEntry
 from parboard.messages.entry import NO_INCIDENT, Entry
 from parboard.messages.journal import AlertChanges, Commit, Retired
 from parboard.messages.live import AirStatus
-from parboard.messages.settings import SETTINGS
+from parboard.messages.settings import SETTINGS, Token
 from parboard.rules.directory import Directory
 from parboard.rules.log import Logs
 from parboard.rules.state import Incident
@@ -15,11 +16,12 @@ from parboard.runtime.bus import Bus
 from parboard.runtime.presence import Presence
 from parboard_board.air_watch import LIVE_FOR_S, AirWatch
 from parboard_board.alert_book import AlertBook
+from parboard_board.audit_trail import RecentAudit
 from parboard_board.shift import check_missed
 from parboard_board.view.build import build_board
 from parboard_board.view.shape import Board, Stale
 
-JOURNAL_KINDS: tuple[type[Entry], ...] = (*SETTINGS, Commit, AlertChanges, Retired)
+JOURNAL_KINDS: tuple[type[Entry], ...] = (*SETTINGS, Commit, AlertChanges, Retired, AuditEntry)
 
 
 def air_is_stale(stale: list[Stale]) -> bool:
@@ -32,6 +34,7 @@ class Region:
         self.logs = Logs()
         self.alerts = AlertBook()
         self.air = AirWatch()
+        self.audit = RecentAudit()
         self.presence = Presence()
         self._district_air: dict[str, tuple[float, AirStatus]] = {}
         self._bus = bus
@@ -41,10 +44,18 @@ class Region:
         self.directory.apply(entry)
         self.logs.apply(entry)
         self.alerts.apply(entry)
+        self.audit.apply(entry)
         if isinstance(entry, Commit):
             self.air.expect(entry.incident)
         elif isinstance(entry, Retired):
             self.air.forget(entry.incident)
+
+    def has_ended(self, token: Token) -> bool:
+        """Whether the token was for one incident, and that is over."""
+        if token.incident is None:
+            return False
+        log = self.logs.by_id.get(token.incident)
+        return log is None or log.incident.closed_at is not None
 
     def hear_air(self, status: AirStatus) -> None:
         if status.incident in self.logs.by_id:

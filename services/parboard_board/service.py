@@ -7,7 +7,7 @@ from prometheus_client import Gauge
 from parboard.messages.entry import NO_DISTRICT, Entry
 from parboard.messages.live import AirStatus, air_subject
 from parboard.messages.requests import Unavailable
-from parboard.messages.settings import Token, hash_token
+from parboard.messages.settings import FIRST_ADMIN_TOKEN_ID, Token, hash_token
 from parboard.runtime import clock
 from parboard.runtime.follower import Stored
 from parboard.runtime.service import Service
@@ -19,7 +19,6 @@ from parboard_board.record import Record
 from parboard_board.region import JOURNAL_KINDS, Region
 
 DEFAULT_PORT = 8080
-ADMIN_TOKEN_ID = "admin"
 RETRY_S = 0.2
 
 LIVE_CLIENTS = Gauge("parboard_board_live_clients", "Open live boards.")
@@ -41,7 +40,8 @@ async def run(service: Service) -> None:
 
     await region.presence.listen(service.bus)
     await service.bus.listen(air_subject(), AirStatus, hear_air)
-    backend = Backend(service.bus, await service.follow_journal(JOURNAL_KINDS, apply), region, feeds, record)
+    journal = await service.follow_journal(JOURNAL_KINDS, apply)
+    backend = Backend(service.bus, journal, region, feeds, record, service.config.optional("INGEST_URL"))
     if secret := service.config.optional("ADMIN_TOKEN"):
         await _register_admin(backend, secret)
 
@@ -52,14 +52,19 @@ async def run(service: Service) -> None:
 
 
 async def _register_admin(backend: Backend, secret: str) -> None:
-    """The id is fixed, so starting with a new secret revokes the old one."""
+    """The id is fixed, so starting with a new secret revokes the old one. One replaced as lost stays revoked."""
+    present = backend.region.directory.of(NO_DISTRICT).tokens.get(FIRST_ADMIN_TOKEN_ID)
+    lost_hashes = present.lost_hashes if present else []
+    if hash_token(secret) in lost_hashes:
+        return
     token = Token(
         district=NO_DISTRICT,
-        id=ADMIN_TOKEN_ID,
+        id=FIRST_ADMIN_TOKEN_ID,
         name="admin",
         role="admin",
         hash=hash_token(secret),
         created_at=clock.now(),
+        lost_hashes=lost_hashes,
     )
     while backend.region.directory.authenticate(secret, clock.now()) is None:
         try:

@@ -4,6 +4,7 @@ from collections.abc import Awaitable
 
 import msgspec
 
+from parboard.messages.audit import AuditEntry
 from parboard.messages.entry import Entry, ScopedEntry
 from parboard.messages.journal import AirConditions, AlertChanges, Commit, Deliveries, Orders, Retired
 from parboard.messages.settings import SETTINGS
@@ -17,7 +18,7 @@ from parboard_recorder.scopes import Scopes
 from parboard_recorder.writer import Writer
 
 _KINDS: tuple[type[Entry], ...] = (Commit, AirConditions, AlertChanges, Deliveries, Retired, Orders, *SETTINGS)
-_entries = {kind.KIND: msgspec.json.Decoder(kind) for kind in _KINDS}
+_entries = {kind.KIND: msgspec.json.Decoder(kind) for kind in (*_KINDS, AuditEntry)}
 _frames = msgspec.msgpack.Decoder(Frame)
 
 
@@ -27,6 +28,7 @@ class JournalCopy:
     def __init__(self, writer: Writer) -> None:
         self.writer = writer
         self.scopes = Scopes()
+        self.untrimmed_audit: Stored | None = None  # the latest entry
         self._logs = Logs()
 
     def take(self, stored: Stored) -> Awaitable[None] | None:
@@ -38,7 +40,9 @@ class JournalCopy:
             entry = _entries[kind].decode(stored.data)
             # First, so that a commit which the rules fail to fold is recorded all the same.
             rows += entry_rows(entry, stored)
-            if isinstance(entry, ScopedEntry):
+            if isinstance(entry, AuditEntry):
+                self.untrimmed_audit = stored
+            elif isinstance(entry, ScopedEntry):
                 scope = self.scopes.apply(entry, stored.seq, stored.at)
                 if (log := self._logs.apply(entry)) and isinstance(entry, Commit):
                     scope.incident_open = log.incident.closed_at is None

@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 
 import msgspec
 
+from parboard.messages.audit import AuditEntry
 from parboard.messages.entry import NO_INCIDENT, Entry
 from parboard.messages.journal import AirConditions, AlertChanges, Commit, Deliveries
 from parboard.messages.settings import (
@@ -62,7 +63,10 @@ SETTINGS = _table(
     "settings",
     "district kind id removed stored_at body",
     "district, kind, id",
-    "excluded.stored_at <> settings.stored_at",
+    # A version that is already in the history comes from a replica that is behind, and must not undo a later one.
+    "excluded.stored_at <> settings.stored_at AND NOT EXISTS (SELECT FROM setting_changes AS seen "
+    "WHERE (seen.district, seen.kind, seen.id, seen.changed_at) "
+    "= (excluded.district, excluded.kind, excluded.id, excluded.stored_at))",
 )
 SETTING_CHANGES = _table("setting_changes", "district kind id changed_at changed_by removed summary")
 FRAMES = _table("frames", "id received_at district station first_at last_at packs body")
@@ -82,6 +86,10 @@ def entry_rows(entry: Entry, stored: Stored) -> list[Row]:
             return _alert_rows(entry, stored_at)
         case Deliveries():
             return _delivery_rows(entry)
+        case AuditEntry():
+            return [
+                Row(SETTING_CHANGES, (district, entry.KIND, entry.id, entry.at, entry.by.name, False, _json(entry)))
+            ]
         case Setting():
             name, removed = (entry.id, entry.removed) if isinstance(entry, NamedSetting) else ("", False)
             key = (district, entry.KIND, name)

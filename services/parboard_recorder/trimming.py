@@ -8,6 +8,7 @@ import msgspec
 import nats.errors
 import structlog
 
+from parboard.messages.audit import AuditEntry
 from parboard.messages.entry import journal_subject
 from parboard.messages.journal import Retired
 from parboard.messages.requests import Unavailable
@@ -18,6 +19,7 @@ from parboard_recorder.scopes import ScopeKey
 
 MAX_TRIM_EVERY_S = 10.0
 MIN_TRIM_EVERY_S = 0.1
+AUDIT_QUIET_S = 60.0
 # A service that was frozen for up to this long still learns that it should forget the scope.
 RETIRED_TTL = "24h"
 
@@ -53,6 +55,15 @@ class Trimmer:
                     del scopes.unpurged[key]
         for district in list(self._telemetry.untrimmed):
             await self._trim_telemetry(district)
+        await self._trim_audit()
+
+    async def _trim_audit(self) -> None:
+        latest = self._journal.untrimmed_audit
+        if latest and latest.seq <= self._journal.writer.recorded_seq and latest.at <= time.time() - AUDIT_QUIET_S:
+            # The latest stays, because it may be the journal's last entry, which services catch up to.
+            await self._purge(JOURNAL, journal_subject(kind=AuditEntry.KIND), latest.seq - 1)
+            if self._journal.untrimmed_audit is latest:
+                self._journal.untrimmed_audit = None
 
     async def _retire(self, key: ScopeKey, last_seq: int) -> None:
         retired = Retired(district=key[0], incident=key[1])

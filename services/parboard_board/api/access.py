@@ -1,6 +1,7 @@
 """Who may do what. Every route passes through `admit`, which works from its roles and its path alone."""
 
 import re
+import time
 from collections.abc import Awaitable, Callable
 
 from aiohttp import web
@@ -11,7 +12,8 @@ from parboard.messages.requests import Refusal
 from parboard.messages.settings import Token
 from parboard.rules.log import IncidentLog
 from parboard.runtime import clock
-from parboard.runtime.http import bearer_token
+from parboard.runtime.http import bearer_token, client_address
+from parboard_board.api.joining import confine
 from parboard_board.api.routing import READERS, Call, Roles, Route
 from parboard_board.backend import Backend
 
@@ -25,19 +27,26 @@ async def admit(route: Route, call: Call) -> None:
         _require_same_origin(request)
     if route.roles == "open":
         return
-    call.token = await authenticate(call.backend, presented_secret(request))
+    call.token = await authenticate(call.backend, request, presented_secret(request))
     if route.method == "GET":
         call.caught_up = await call.backend.catch_up()
     # What belongs to another district is a 404 whatever the role, so a 403 gives nothing away.
-    if route.parameters:
+    if route.is_regional:
+        if call.token.district != NO_DISTRICT:
+            raise Refusal("forbidden", "This takes a regional token, and yours is one district's.", 403)
+        call.district = NO_DISTRICT
+    elif route.parameters:
         scope = route.parameters[0]
         await _RESOLVERS[scope](route, call, request.match_info[scope])
+    confine(route, call)
     require_role(call.token, route.roles, "do this")
 
 
 def require_guarded(route: Route) -> None:
     """Stops the service from starting with a route whose path `admit` could not tie to a district."""
     scopes = [name for name in route.parameters if name in _RESOLVERS]
+    if route.is_regional and route.roles != "open" and not scopes:
+        return
     if route.parameters and (route.roles == "open" or scopes != route.parameters[:1]):
         raise ValueError(f"{route.path} needs roles, and exactly one of {list(_RESOLVERS)} as its first parameter.")
 
@@ -47,7 +56,7 @@ def presented_secret(request: web.Request) -> str | None:
     return request.cookies.get(SESSION_COOKIE) if bearer is None else bearer
 
 
-async def authenticate(backend: Backend, secret: str | None) -> Token:
+async def authenticate(backend: Backend, request: web.Request, secret: str | None) -> Token:
     if not secret:
         raise Refusal("unauthorized", "Sign in, or send `Authorization: Bearer TOKEN`.", 401)
     directory = backend.region.directory
@@ -55,7 +64,11 @@ async def authenticate(backend: Backend, secret: str | None) -> Token:
     if token is None and await backend.catch_up():
         token = directory.authenticate(secret, clock.now())
     if token is None:
+        if not directory.was_issued(secret):
+            backend.sign_in_limit.note_failure(client_address(request), time.monotonic())
         raise Refusal("unauthorized", "The token is unknown, revoked or expired.", 401)
+    if backend.region.has_ended(token):
+        raise Refusal("unauthorized", "This link was for one incident, which has closed.", 401)
     require_role(token, READERS, "use the board")
     return token
 

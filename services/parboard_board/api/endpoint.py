@@ -9,6 +9,7 @@ from aiohttp.typedefs import Handler
 from parboard.messages.requests import Refusal
 from parboard.runtime.http import decode_json, explain, json_response, read_body
 from parboard_board.api.access import admit, require_guarded
+from parboard_board.api.auditing import audit_change
 from parboard_board.api.routing import Call, Route
 from parboard_board.backend import Backend
 
@@ -28,6 +29,7 @@ def endpoint(route: Route, backend: Backend) -> Handler:
         if decoder:
             arguments["body"] = decode_json(await read_body(request, route.max_body_bytes), decoder)
         answer = await route.handler(call, **arguments)
+        await audit_change(route, call, arguments.get("body"), arguments.get("query"))
         if isinstance(answer, web.StreamResponse):
             return answer
         return web.Response(status=route.status) if answer is None else json_response(answer, route.status)

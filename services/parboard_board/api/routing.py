@@ -25,6 +25,7 @@ Roles = tuple[Role, ...]
 ADMINS: Roles = ("admin",)
 OFFICERS: Roles = (*ADMINS, "command", "accountability")
 OPERATORS: Roles = (*OFFICERS, "dispatch")
+CARERS: Roles = ("command", "accountability")  # who may read medical notes
 READERS: Roles = (*OPERATORS, "viewer")
 
 H = TypeVar("H", bound=Callable[..., Awaitable[Any]])
@@ -37,6 +38,7 @@ class Call:
     request: web.Request
     backend: Backend
     caught_up: bool = True
+    audit_details: dict[str, Any] = field(default_factory=dict)  # what a handler adds to its audit entry
     token: Token = field(init=False)  # on every route that is not open
     district: str = field(init=False)  # the owner of the district, incident or alert in the path
     log: IncidentLog = field(init=False)  # of the incident in the path
@@ -88,6 +90,10 @@ class Route:
     def pattern(self) -> str:
         """The path for aiohttp, whose own parameters would not match an id with braces in it."""
         return API_PREFIX + self.path.replace("}", ":[^/]+}")
+
+    @property
+    def is_regional(self) -> bool:
+        return self.path.startswith("/region/")
 
     @property
     def is_websocket(self) -> bool:

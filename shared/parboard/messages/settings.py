@@ -14,6 +14,7 @@ from parboard.messages.people import Passport, Person
 from parboard.messages.policy import Policy
 
 MAX_REGISTERED_PACKS = 20_000
+FIRST_ADMIN_TOKEN_ID = "admin"
 
 PressureUnit = Literal["psi", "bar"]
 WebhookFormat = Literal["json", "alertmanager", "slack"]
@@ -65,6 +66,8 @@ class Token(NamedSetting, tag="token/1", kw_only=True):
     hash: str
     created_at: datetime
     expires_at: datetime | None = None
+    incident: str | None = None  # the only one that it reaches, and only while that is open
+    lost_hashes: list[str] = []  # of the first admin token's earlier secrets, which a board may still be started with
 
 
 class Webhook(NamedSetting, tag="webhook/1", kw_only=True):

@@ -49,6 +49,7 @@ class Directory:
         self.districts: dict[str, District] = {}
         self._resources: dict[str, Resources] = {}
         self._by_hash: dict[str, Token] = {}
+        self._issued: set[str] = set()
 
     def of(self, district: str) -> Resources:
         return self._resources.get(district) or Resources()
@@ -56,6 +57,10 @@ class Directory:
     def authenticate(self, secret: str, now: datetime) -> Token | None:
         token = self._by_hash.get(hash_token(secret))
         return token if token and (token.expires_at is None or now < token.expires_at) else None
+
+    def was_issued(self, secret: str) -> bool:
+        """True of a revoked or expired token too, whose holder is not guessing."""
+        return hash_token(secret) in self._issued
 
     def apply(self, entry: Entry) -> None:
         """Ignores entries that are not settings."""
@@ -67,6 +72,7 @@ class Directory:
                 if replaced := resources.tokens.get(entry.id):
                     self._by_hash.pop(replaced.hash, None)
                 _put(resources.tokens, entry)
+                self._issued.update((entry.hash, *entry.lost_hashes))
                 if not entry.removed:
                     self._by_hash[entry.hash] = entry
             case Webhook():

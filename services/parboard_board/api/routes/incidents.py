@@ -118,7 +118,7 @@ async def list_incidents(call: Call) -> IncidentList:
     region = call.backend.region
     incidents = sorted(region.incidents_in(call.district), key=lambda incident: incident.opened_at, reverse=True)
     return IncidentList(
-        incidents=[_summary(region, incident) for incident in incidents],
+        incidents=[_summary(region, each) for each in incidents if call.token.incident in (None, each.id)],
         alerts=worst_first(region.alerts.open_in(call.district, NO_INCIDENT)),
         stale=region.outages(),
         now=clock.now(),

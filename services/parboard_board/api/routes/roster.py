@@ -13,9 +13,10 @@ from parboard.messages.requests import Refusal
 from parboard.messages.settings import Roster, RosterMember, RosterUnit
 from parboard.rules.lookup import same
 from parboard_board import riding
+from parboard_board.api.auditing import audit
 from parboard_board.api.path_text import name_in_path
 from parboard_board.api.routes.riding_list import revise_riding_list
-from parboard_board.api.routing import ADMINS, OFFICERS, READERS, Call, Routes
+from parboard_board.api.routing import ADMINS, CARERS, READERS, Call, Routes
 
 log = structlog.get_logger()
 
@@ -196,9 +197,9 @@ async def remove_unit(call: Call) -> None:
     await call.backend.revise(revised)
 
 
-@routes.add("GET", "/incidents/{incident}/members/{member_id}/medical-notes", OFFICERS)
+@routes.add("GET", "/incidents/{incident}/members/{member_id}/medical-notes", CARERS)
 async def get_medical_notes(call: Call) -> MedicalNotes:
-    """The medical notes of someone on an open incident. Each look is logged."""
+    """The medical notes of someone on an open incident. Each look is in the audit trail before it is answered."""
     incident = call.log.incident
     member = incident.members.get(name_in_path(call, "member_id"))
     if member is None:
@@ -208,6 +209,7 @@ async def get_medical_notes(call: Call) -> MedicalNotes:
     listed = call.resources.members.get(member.id)
     # Badge numbers repeat between agencies, and someone else's allergies are worse than none.
     notes = _notes_of(call, listed) if listed and same(listed.name, member.person.name) else None
+    await audit(call, "get_medical_notes", incident=incident.id, member_id=member.id, name=member.person.name)
     log.info(
         "medical_notes_read",
         district=call.district,

@@ -9,7 +9,7 @@ from msgspec import Meta, Struct
 from parboard.messages.entry import NO_DISTRICT
 from parboard.messages.fields import Input, Role
 from parboard.messages.settings import Token
-from parboard.runtime.http import json_response
+from parboard.runtime.http import is_secure, json_response
 from parboard_board.api.access import SESSION_COOKIE, authenticate
 from parboard_board.api.routing import READERS, Call, Routes
 
@@ -24,12 +24,13 @@ class SignIn(Input):
 
 
 class Session(Struct, kw_only=True):
-    """`district` is null for a regional admin."""
+    """`district` is null for a regional token. `incident` is set for a device that joined just that one."""
 
     name: str
     role: Role
     district: str | None
     expires_at: datetime | None
+    incident: str | None
 
 
 @routes.add("GET", "/session", READERS)
@@ -42,9 +43,9 @@ async def get_session(call: Call) -> Session:
 async def sign_in(call: Call, body: SignIn) -> web.Response:
     """Exchange a token for a cookie that scripts cannot read."""
     secret = body.token.strip()
-    response = json_response(_session(await authenticate(call.backend, secret)))
+    response = json_response(_session(await authenticate(call.backend, call.request, secret)))
     # Behind a proxy that ends TLS, only the browser's own word says that the page is on HTTPS.
-    secure = call.request.secure or call.request.headers.get("Origin", "").startswith("https://")
+    secure = is_secure(call.request) or call.request.headers.get("Origin", "").startswith("https://")
     response.set_cookie(SESSION_COOKIE, secret, max_age=COOKIE_LIFE_S, httponly=True, samesite="Lax", secure=secure)
     return response
 
@@ -59,4 +60,6 @@ async def sign_out(call: Call) -> web.Response:
 
 def _session(token: Token) -> Session:
     district = None if token.district == NO_DISTRICT else token.district
-    return Session(name=token.name, role=token.role, district=district, expires_at=token.expires_at)
+    return Session(
+        name=token.name, role=token.role, district=district, expires_at=token.expires_at, incident=token.incident
+    )

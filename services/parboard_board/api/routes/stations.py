@@ -40,15 +40,19 @@ class DistrictStation(Struct, kw_only=True):
 
 
 class StationList(Struct):
+    """`ingest_url` is where stations send frames, or null if the board has not been told."""
+
     stations: list[DistrictStation]
     shift_started_at: datetime
+    ingest_url: str | None
 
 
 @routes.add("GET", "/districts/{district}/stations", READERS)
 async def list_stations(call: Call) -> StationList:
     """Every station that has a token."""
     district = call.backend.region.directory.districts[call.district]
-    return StationList([_view(call, _setting(call, name)) for name in _names(call)], shift_start(district, clock.now()))
+    stations = [_view(call, _setting(call, name)) for name in _names(call)]
+    return StationList(stations, shift_start(district, clock.now()), call.backend.ingest_url)
 
 
 @routes.add("PUT", "/districts/{district}/stations/{station_id}", ADMINS)
