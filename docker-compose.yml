@@ -63,6 +63,7 @@ services:
     environment:
       <<: [*environment, *database, *public]
       PARBOARD_PORT: "8080"
+      PARBOARD_INGEST_URL: ${INGEST_URL:-}
       PARBOARD_ADMIN_TOKEN: ${ADMIN_TOKEN:?run make compose}
     ports: ["${LISTEN_ADDRESS:-127.0.0.1}:${BOARD_PORT:-8080}:8080"]
 
