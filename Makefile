@@ -27,7 +27,7 @@ compose:
 test: lint .venv/web-built
 	$(if $(ARGS),,COVERAGE_FILE=.venv/coverage "$(BIN)/pytest" tests/unit/rules \
 		--cov=parboard.rules --cov-fail-under=100 --cov-report=term-missing:skip-covered)
-	"$(BIN)/pytest" --ignore=tests/benchmarks $(or $(ARGS),--ignore=tests/unit/rules)
+	"$(BIN)/pytest" --ignore=tests/benchmarks $(or $(ARGS),--ignore=tests/unit/rules --numprocesses=2 --dist=loadfile)
 
 lint: .venv/dev-installed .venv/web-installed
 	"$(BIN)/ruff" check

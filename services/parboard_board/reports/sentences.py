@@ -127,6 +127,10 @@ class Narrator:
 
     def _air(self, event: e.Event) -> str | None:
         match event:
+            case e.DistrictInvited():
+                return f"{event.agency} was invited to give mutual aid."
+            case e.InvitationWithdrawn():
+                return f"The invitation to {event.agency} was withdrawn."
             case e.StationAttached():
                 return f"Base station {event.station} was attached."
             case e.StationDetached():
@@ -144,7 +148,8 @@ class Narrator:
                     f"An air estimate began for {event.name} of {event.unit}, at {self.pressure(event.pressure_psi)}."
                 )
             case e.StandInAdjusted():
-                return f"The air estimate for {self._stand_ins[event.stand_in]} was set to {self.pressure(event.pressure_psi)}."
+                return f"The air estimate for {self._stand_ins[event.stand_in]} "
+                    f"was set to {self.pressure(event.pressure_psi)}."
             case e.StandInRemoved():
                 return f"The air estimate for {self._stand_ins[event.stand_in]} ended."
         return None
