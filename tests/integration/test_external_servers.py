@@ -4,12 +4,14 @@ import asyncio
 import base64
 import json
 import os
+import signal
 import socket
 import subprocess
 
 import nkeys
 import pytest
 from nacl.signing import SigningKey
+from nats.errors import StaleConnectionError
 
 from parboard.messages.requests import Unavailable
 from parboard.runtime.bus import JOURNAL, Bus
@@ -107,3 +109,16 @@ async def test_a_credentials_file_signs_in(tmp_path):
                 await bus.client.close()
             finally:
                 server.kill()
+
+
+async def test_a_tls_link_that_goes_silent_is_dropped_without_waiting_for_a_goodbye(cluster):
+    bus, reconnected = Bus(), asyncio.Event()
+    bus.on_reconnect.add(reconnected.set)
+    await asyncio.wait_for(bus.connect(cluster.url, "test", cluster.config()), 60)
+    cluster.processes[bus.client._server_info["server_name"]].send_signal(signal.SIGSTOP)
+
+    await bus.client._process_op_err(StaleConnectionError())  # what missed pings lead to
+
+    # Waiting for TLS to close politely takes 30 s.
+    await asyncio.wait_for(reconnected.wait(), 15)
+    await bus.client.close()

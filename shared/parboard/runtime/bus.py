@@ -62,9 +62,17 @@ def is_leaderless(info: StreamInfo) -> bool:
     return bool(info.cluster and info.cluster.name and not info.cluster.leader)
 
 
+class _PromptClient(Client):
+    async def _attempt_reconnect(self) -> None:
+        # The library closes the old link politely, and over TLS that waits 30 s for a node that has lost power.
+        if writer := getattr(self._transport, "_io_writer", None):
+            writer.transport.abort()
+        await super()._attempt_reconnect()
+
+
 class Bus:
     def __init__(self) -> None:
-        self.client = Client()
+        self.client: Client = _PromptClient()
         self.jetstream = self.client.jetstream(timeout=STORE_TIMEOUT_S)
         self.on_reconnect: set[Callable[[], None]] = set()
         self.clustered = False
