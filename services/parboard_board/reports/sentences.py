@@ -148,8 +148,10 @@ class Narrator:
                     f"An air estimate began for {event.name} of {event.unit}, at {self.pressure(event.pressure_psi)}."
                 )
             case e.StandInAdjusted():
-                return f"The air estimate for {self._stand_ins[event.stand_in]} "
+                return (
+                    f"The air estimate for {self._stand_ins[event.stand_in]} "
                     f"was set to {self.pressure(event.pressure_psi)}."
+                )
             case e.StandInRemoved():
                 return f"The air estimate for {self._stand_ins[event.stand_in]} ended."
         return None
