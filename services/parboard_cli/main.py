@@ -5,6 +5,7 @@ import os
 import typer
 
 from parboard_cli import air, grafana, policy, roster
+from parboard_cli.admin_token import replace_admin_token
 from parboard_cli.backup import backup, restore
 from parboard_cli.bridge import bridge
 from parboard_cli.failure import Failure
@@ -42,6 +43,7 @@ app.command()(bridge)
 app.command()(verify)
 app.command()(backup)
 app.command()(restore)
+app.command()(replace_admin_token)
 app.add_typer(air.app, name="air")
 app.add_typer(grafana.app, name="grafana")
 app.add_typer(policy.app, name="policy")

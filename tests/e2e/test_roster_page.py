@@ -39,6 +39,7 @@ async def test_from_two_agencies_files_to_one_person_on_the_board(stack, browser
     await incident.command("check_in", unit="T1", agency="County", members=[{"id": "8"}])
     await incident.command("check_in", unit="E1")
     assert {m["id"]: m["unit"] for m in (await incident.board())["members"]} == {"007": "County T1", "8": "E1"}
-    assert (await district.api.get(f"{incident.path}/members/007/medical-notes"))["medical_notes"] == "penicillin"
+    chief = await district.api_as("command")
+    assert (await chief.get(f"{incident.path}/members/007/medical-notes"))["medical_notes"] == "penicillin"
     await district.api.delete(f"{district.path}/members/007")
     assert [m["same_as"] for m in (await district.api.get(f"{district.path}/members"))["members"]] == [None, None]

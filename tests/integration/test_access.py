@@ -1,12 +1,11 @@
-"""Who may do what. The first tests walk the route table, so a new route is covered the day that it is added."""
+"""Regional tokens, joining, the audit trail and cookies. `test_route_access` has who may use each route."""
+
+import asyncio
 
 import pytest
 
-from parboard_board.api.routes import ROUTES
 from parboard_board.pages import STATIC
 from tests.support.api import Api, fetch, new_district
-
-GUARDED = [route for route in ROUTES if route.roles != "open"]
 
 needs_pages = pytest.mark.skipif(not (STATIC / "index.html").exists(), reason="Build the pages with `make run`.")
 
@@ -16,49 +15,61 @@ async def incident(district):
     return await district.open_incident()
 
 
-@pytest.fixture
-async def path_of(district, incident):
-    await incident.command("declare_mayday")
-    ids = {"district": district.id, "incident": incident.id, "alert": (await incident.alert("mayday"))["id"]}
-    return lambda route: route.path.format_map(dict.fromkeys(route.parameters, "x") | ids)
-
-
-async def statuses(api, routes, path_of):
-    return {route.name: (await api.send(route.method, path_of(route))).status for route in routes}
-
-
-def test_only_signing_in_and_out_and_the_openapi_document_are_open():
-    assert {route.name for route in ROUTES if route.roles == "open"} == {"sign_in", "sign_out", "get_openapi"}
-
-
-async def test_every_route_refuses_a_stranger_and_a_station(stack, district, path_of):
-    for token, status in ((None, 401), ("pb_unknown", 401), (await district.token("station"), 403)):
-        found = await statuses(Api(stack.board_url, token), GUARDED, path_of)
-
-        assert found == dict.fromkeys(found, status)
-
-
-async def test_everything_of_another_district_is_not_found(stack, path_of):
+async def test_a_district_is_listed_only_to_itself_and_to_a_regional_token_until_that_is_revoked(stack, district):
     other = await new_district(stack)
-    for role in ("admin", "viewer"):
-        api = await other.api_as(role)
-        found = await statuses(api, [route for route in GUARDED if route.parameters], path_of)
+    made = await district.api.post("/region/tokens", {"name": "County", "role": "viewer"})
+    county = Api(stack.board_url, made["token"])
 
-        assert found == dict.fromkeys(found, 404)
-        assert [district["id"] for district in (await api.get("/districts"))["districts"]] == [other.id]
+    assert [each["id"] for each in (await (await other.api_as("admin")).get("/districts"))["districts"]] == [other.id]
+    assert {district.id, other.id} <= {each["id"] for each in (await county.get("/districts"))["districts"]}
+    assert made["id"] in [each["id"] for each in (await district.api.get("/region/tokens"))["tokens"]]
+    await district.api.delete(f"/region/tokens/{made['id']}")
+    assert (await county.send("GET", "/districts")).status == 401
+    assert (await district.api.send("DELETE", "/region/tokens/admin")).status == 409
 
 
-async def test_each_role_is_refused_exactly_the_routes_that_are_not_its_own(district, path_of):
-    settings = {"put_district", "create_token", "list_tokens", "revoke_token"}
-    settings |= {"create_webhook", "list_webhooks", "remove_webhook"}
-    writes = {route.name for route in GUARDED if route.method != "GET"}
+async def test_a_tablet_joins_one_incident_in_no_higher_a_role_until_it_closes(stack, district, incident):
+    await district.open_incident()
+    officer, links = await district.api_as("accountability"), f"{incident.path}/join-links"
+    body = {"name": "Tablet", "role": "accountability", "board_url": stack.board_url}
+    assert (await officer.send("POST", links, json=body | {"role": "command"})).status == 403
+    kept, revoked = await officer.post(links, body), await officer.post(links, body)
+    tablet, lost = (Api(stack.board_url, made["link"].partition("#")[2]) for made in (kept, revoked))
+    await officer.delete(f"{links}/{revoked['id']}")
 
-    for role in ("admin", "command", "accountability", "dispatch", "viewer"):
-        found = await statuses(await district.api_as(role), GUARDED, path_of)
-        refused = {name for name, status in found.items() if status == 403}
+    assert (await lost.send("GET", incident.path)).status == 401
+    assert [each["id"] for each in (await tablet.get(f"{district.path}/incidents"))["incidents"]] == [incident.id]
+    async with tablet.live(incident.id) as socket, asyncio.timeout(20):
+        await incident.command("close")
+        async for _ in socket:
+            pass
+        assert socket.close_code == 1008
+    assert (await tablet.send("GET", incident.path)).status == 401
+    assert (await officer.send("POST", links, json=body)).status == 409
 
-        assert refused == {route.name for route in GUARDED if role not in route.roles}
-        assert refused >= {"admin": set(), "viewer": settings | writes}.get(role, settings)
+
+async def test_the_audit_trail_pages_through_admin_changes_and_holds_no_secret(district):
+    api = district.api
+    made = await api.post(f"{district.path}/tokens", {"name": "Chief", "role": "command"})
+    await api.delete(f"{district.path}/tokens/{made['id']}")
+    await api.put(f"{district.path}/members/7", {"name": "Ames", "medical_notes": "Asthma"})
+    await api.post(f"{district.path}/roster?dry_run=true", data=b"Badge,Name\n8,Kim\n")
+
+    first = await api.get(f"{district.path}/audit?limit=2")
+    last = first["entries"][-1]
+    rest = await api.get(f"{district.path}/audit", params={"before": last["at"], "last_id": last["id"]})
+    entries = first["entries"] + rest["entries"]
+    assert [each["action"] for each in entries] == ["put_member", "revoke_token", "create_token", "put_district"]
+    assert (first["more"], rest["more"], rest["complete"]) == (True, False, True)
+    assert entries[1]["details"] == {"token_id": made["id"], "name": "Chief", "role": "command"}
+    assert "Asthma" not in str(entries) and made["token"] not in str(entries)
+
+
+async def test_the_cookie_is_secure_only_over_https(stack):
+    for origin, secure in ((stack.board_url, False), (stack.board_url.replace("http:", "https:"), True)):
+        body, headers = {"token": stack.admin_token}, {"Origin": origin}
+        reply = await Api(stack.board_url, None).send("POST", "/session", json=body, headers=headers)
+        assert ("; Secure" in reply.headers["Set-Cookie"]) is secure
 
 
 async def test_only_a_regional_admin_creates_a_district(district):

@@ -89,7 +89,7 @@ async def test_medical_notes_reach_only_officers_and_each_look_is_logged(stack, 
     await incident.command("check_in", unit="E23", members=[{"id": "m1"}])
 
     assert (await (await district.api_as("command", "Chief")).get(notes))["medical_notes"] == "Asthma"
-    for role in ("dispatch", "viewer"):
+    for role in ("admin", "dispatch", "viewer"):
         assert (await (await district.api_as(role)).send("GET", notes)).status == 403
     elsewhere = [saved, await district.api.get(f"{district.path}/members"), await incident.board()]
     assert "Asthma" not in str([elsewhere, await incident.events(), stack.logs("board")])
@@ -97,4 +97,4 @@ async def test_medical_notes_reach_only_officers_and_each_look_is_logged(stack, 
     assert [(look["by"], look["member"]) for look in map(json.loads, lines)] == [("Chief", "m1")]
 
     await district.api.put(member, {"name": "Boyd"})
-    assert (await district.api.get(notes))["medical_notes"] is None
+    assert (await (await district.api_as("accountability")).get(notes))["medical_notes"] is None

@@ -14,9 +14,11 @@ export const sessionProblem = signal<string | null>(null);
 export const mayAct = computed(() => !replaying.value && Boolean(session.value && session.value.role !== "viewer"));
 /** Dispatch may acknowledge and declare a mayday, but not work the board. */
 export const mayCommand = computed(() => mayAct.value && session.value?.role !== "dispatch");
+export const mayReadMedicalNotes = computed(() => mayCommand.value && session.value?.role !== "admin");
 
 apiEvents.addEventListener("unauthorized", () => {
-  if (session.value) sessionProblem.value = "You have been signed out: the token was revoked or has expired.";
+  if (session.value?.incident) sessionProblem.value = "The incident has closed, or this device's link was revoked.";
+  else if (session.value) sessionProblem.value = "You have been signed out: the token was revoked or has expired.";
   session.value = null;
 });
 

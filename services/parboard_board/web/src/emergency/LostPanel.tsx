@@ -1,7 +1,7 @@
 /** One mayday or missing member: what a rescue needs to know, and the way to end it. */
 import { useEffect, useState } from "preact/hooks";
 import { call, messageOf } from "../api/client";
-import { mayCommand } from "../api/session";
+import { mayCommand, mayReadMedicalNotes } from "../api/session";
 import type { Board, Member, Schemas } from "../api/types";
 import { give } from "../commands/outbox";
 import { formatPressure } from "../format/pressure";
@@ -54,7 +54,9 @@ export function LostPanel({ board, lost }: Props) {
               </p>
             ))}
           </dd>
-          {member && mayCommand.value && <MedicalNotes key={member.id} incident={board.id} member={member.id} />}
+          {member && mayReadMedicalNotes.value && (
+            <MedicalNotes key={member.id} incident={board.id} member={member.id} />
+          )}
         </dl>
         {mayCommand.value && <Rescue board={board} lost={lost} />}
       </div>

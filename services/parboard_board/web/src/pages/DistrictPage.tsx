@@ -1,4 +1,4 @@
-import type { FunctionComponent } from "preact";
+import type { ComponentChildren, FunctionComponent } from "preact";
 import { useState } from "preact/hooks";
 import { call } from "../api/client";
 import { usePolled } from "../api/polling";
@@ -11,7 +11,15 @@ const REFRESH_MS = 30_000;
 let lastChosen = "";
 
 /** A page about one district, with a choice of them for someone who may see several. */
-export function DistrictPage({ title, Body }: { title: string; Body: FunctionComponent<{ district: District }> }) {
+export function DistrictPage({
+  title,
+  Body,
+  above,
+}: {
+  title: string;
+  above?: ComponentChildren;
+  Body: FunctionComponent<{ district: District }>;
+}) {
   const { value, problem } = usePolled(() => call("get", "/districts", {}), REFRESH_MS, "districts");
   const [chosen, setChosen] = useState(lastChosen);
   const districts = value?.districts ?? [];
@@ -22,6 +30,7 @@ export function DistrictPage({ title, Body }: { title: string; Body: FunctionCom
   };
   return (
     <Page title={title}>
+      {above}
       {problem && <p class="problem">{problem}</p>}
       {value && !district && <p class="muted">There is no district yet. An administrator creates the first.</p>}
       {districts.length > 1 && (

@@ -1,5 +1,7 @@
 import { Fragment } from "preact";
-import { mayAct, sessionProblem } from "../api/session";
+import { isRegionalAdmin } from "../admin/AdminTabs";
+import { FirstDistrict } from "../admin/Districts";
+import { mayAct, session, sessionProblem } from "../api/session";
 import type { District, IncidentSummary } from "../api/types";
 import { AlertList } from "../board/Alerts";
 import { worstOf } from "../board/severity";
@@ -17,11 +19,16 @@ export function IncidentList() {
   return (
     <Page title="Open incidents">
       {sessionProblem.value && <p class="problem">{sessionProblem.value}</p>}
-      {districts?.length === 0 && <p class="muted">There is no district yet. An administrator creates the first.</p>}
+      {districts?.length === 0 &&
+        (isRegionalAdmin() ? (
+          <FirstDistrict />
+        ) : (
+          <p class="muted">There is no district yet. An administrator creates the first.</p>
+        ))}
       {districts?.map(({ district, incidents, alerts }) => (
         <Fragment key={district.id}>
           <h2 class="label">{district.name}</h2>
-          {mayAct.value && <StartIncident district={district} />}
+          {mayAct.value && !session.value?.incident && <StartIncident district={district} />}
           {alerts.length > 0 && <AlertList alerts={alerts} timezone={district.timezone} />}
           {incidents.length === 0 && <p class="muted">No incident is open. A new one will appear here.</p>}
           <ul class="incident-list">

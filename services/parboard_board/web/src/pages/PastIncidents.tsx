@@ -1,11 +1,12 @@
 import { useState } from "preact/hooks";
 import { call } from "../api/client";
 import { usePolled } from "../api/polling";
+import { mayCommand } from "../api/session";
 import type { District } from "../api/types";
 import { formatTimeOfDay } from "../format/time";
 import { incidentPath, Link } from "../shell/router";
 import { Action, joined } from "../tools/parts";
-import { RecordLinks } from "../tools/Records";
+import { ExposureLink, RecordLinks } from "../tools/Records";
 import { DistrictPage } from "./DistrictPage";
 
 const REFRESH_MS = 10_000;
@@ -45,6 +46,7 @@ function ClosedIn({ district }: { district: District }) {
     <>
       {problem && <p class="problem">This list may be incomplete. {problem}</p>}
       {past.value && current.value && incidents.length === 0 && <p class="muted">No incident has been closed yet.</p>}
+      {mayCommand.value && <ExposureLink district={district.id} />}
       <ul class="incident-list">
         {incidents.map(({ id, name, number, address, drill, opened_at }) => (
           <li key={id}>

@@ -1,9 +1,11 @@
 /** An administrator signs another device in by showing it a QR code. */
 import { useState } from "preact/hooks";
+import { expiryAfter, LoopbackWarning } from "../admin/fields";
 import { call } from "../api/client";
 import { usePolled } from "../api/polling";
 import type { District, Schemas } from "../api/types";
 import { formatCode } from "../format/words";
+import { serverNowMs } from "../live/clock";
 import { Choices, Field, Form } from "../sheet/controls";
 import { ConfirmButton } from "../tools/ConfirmButton";
 import { Action, Row, Rows } from "../tools/parts";
@@ -14,7 +16,6 @@ type Role = Schemas["SignInLinkInput"]["role"];
 
 const REFRESH_MS = 10_000;
 const ROLES: Role[] = ["command", "accountability", "dispatch", "viewer", "admin"];
-const LOOPBACK = /^https?:\/\/(localhost|127\.|\[::1\])/;
 
 export const SignInLinks = () => <DistrictPage title="Sign-in links" Body={LinksOf} />;
 
@@ -29,10 +30,13 @@ function LinksOf({ district: { id: district } }: { district: District }) {
   const [role, setRole] = useState<Role>("accountability");
   const [address, setAddress] = useState(location.origin);
   const [made, setMade] = useState<(Schemas["SignInLink"] & { holder: string }) | null>(null);
-  const make = ({ name = "", board_url = "" }: Record<string, string | undefined>) =>
+  const make = ({ name = "", board_url = "", days }: Record<string, string | undefined>) =>
     change(async () => {
       setAddress(board_url);
-      const link = await call("post", "/districts/{district}/sign-in-links", { path, body: { name, role, board_url } });
+      const link = await call("post", "/districts/{district}/sign-in-links", {
+        path,
+        body: { name, role, board_url, expires_at: expiryAfter(days, serverNowMs()) },
+      });
       setMade({ ...link, holder: `${name} (${role})` });
     });
   const revoke = (token_id: string) =>
@@ -49,11 +53,7 @@ function LinksOf({ district: { id: district } }: { district: District }) {
           <p>
             Scan it with the device's camera. It is shown only now, and signs in anyone who has it until it is revoked.
           </p>
-          {LOOPBACK.test(made.link) && (
-            <p class="problem">
-              This address works only on this computer. For another device, give its address on the network.
-            </p>
-          )}
+          <LoopbackWarning url={made.link} />
           <label class="field link-field">
             <span class="label">Link</span>
             <input readOnly value={made.link} onFocus={(event) => event.currentTarget.select()} />
@@ -66,6 +66,7 @@ function LinksOf({ district: { id: district } }: { district: District }) {
           <Form action="Make a link" onSubmit={make}>
             <Field name="name" label="Person or device" required />
             <Field name="board_url" label="The board's address" type="url" value={address} required />
+            <Field name="days" label="Days valid (optional)" type="number" />
           </Form>
         </>
       )}
@@ -74,11 +75,16 @@ function LinksOf({ district: { id: district } }: { district: District }) {
         <Rows label="Who can sign in" empty="No link has been made for this district.">
           {value.tokens
             .filter(({ role }) => role !== "station")
-            .map(({ id, name, role, created_at, expires_at }) => (
+            .map(({ id, name, role, created_at, expires_at, incident }) => (
               <Row
                 key={id}
                 name={name}
-                facts={[role, `made ${created_at.slice(0, 10)}`, expires_at && `expires ${expires_at.slice(0, 10)}`]}
+                facts={[
+                  role,
+                  incident && "one incident",
+                  `made ${created_at.slice(0, 10)}`,
+                  expires_at && `expires ${expires_at.slice(0, 10)}`,
+                ]}
               >
                 <ConfirmButton words="Revoke" of={name} onConfirm={() => revoke(id)} />
               </Row>

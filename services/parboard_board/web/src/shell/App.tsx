@@ -26,7 +26,7 @@ export function App() {
   }
   if (session.value === undefined) return <Page title="Connecting…">{sessionProblem.value}</Page>;
   if (session.value === null || path.value === SIGN_IN_PATH) return <SignIn />;
-  const page = pagesFor(session.value.role).find((each) => each.path === path.value);
+  const page = pagesFor(session.value).find((each) => each.path === path.value);
   if (page) return <page.View />;
   const replayedId = path.value.match(/^\/incidents\/([\w-]+)\/replay\/?$/)?.[1];
   if (replayedId) return <ReplayPage key={replayedId} incidentId={replayedId} />;

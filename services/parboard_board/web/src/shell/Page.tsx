@@ -15,11 +15,13 @@ export function Page({ title, wide, children }: { title: string; wide?: boolean;
         <span class="brand">Parboard</span>
         {session.value && (
           <nav aria-label="Pages">
-            {pagesFor(session.value.role).map((page) => (
-              <Link key={page.path} href={page.path} aria-current={page.path === path.value ? "page" : undefined}>
-                {page.label}
-              </Link>
-            ))}
+            {pagesFor(session.value)
+              .filter(({ label }) => label)
+              .map((page) => (
+                <Link key={page.path} href={page.path} aria-current={page.path === path.value ? "page" : undefined}>
+                  {page.label}
+                </Link>
+              ))}
           </nav>
         )}
         {session.value && <span class="muted clipped">{session.value.name}</span>}

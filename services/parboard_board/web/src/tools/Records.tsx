@@ -1,4 +1,5 @@
 import { API_ROOT } from "../api/client";
+import { session } from "../api/session";
 import { incidentPath } from "../shell/router";
 import type { ToolProps } from "./parts";
 import "./Records.css";
@@ -44,9 +45,20 @@ export function TagLinks({ district }: { district: string }) {
   );
 }
 
-export const Records = ({ board }: ToolProps) => (
-  <>
-    <RecordLinks incidentId={board.id} />
-    <TagLinks district={board.district} />
-  </>
+export const ExposureLink = ({ district }: { district: string }) => (
+  <div class="record-links">
+    <Opens href={`${API_ROOT}/districts/${district}/exposure.csv`} words="Exposure records, last year (CSV)" />
+  </div>
 );
+
+export const Records = ({ board }: ToolProps) =>
+  session.value?.incident ? (
+    <div class="record-links">
+      <Opens href={`${API_ROOT}${incidentPath(board.id)}/snapshot`} words="Board on paper" />
+    </div>
+  ) : (
+    <>
+      <RecordLinks incidentId={board.id} />
+      <TagLinks district={board.district} />
+    </>
+  );

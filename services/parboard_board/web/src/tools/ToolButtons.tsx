@@ -4,6 +4,7 @@ import { ChainOfCommand, Divisions, Roles } from "./ChainOfCommand";
 import { Details, Dispatched } from "./Details";
 import { EntryControl } from "./EntryControl";
 import { HoldingBin } from "./HoldingBin";
+import { JoinTablet } from "./JoinTablet";
 import type { ToolProps } from "./parts";
 import { Records } from "./Records";
 import { SitePlan } from "./SitePlan";
@@ -24,6 +25,7 @@ const TOOLS = {
   "Site plan": SitePlan,
   Timeline,
   "Earlier entry": Backdate,
+  "Join a tablet": JoinTablet,
   "Print and export": Records,
   "Details and close": Details,
 } satisfies Record<string, FunctionComponent<ToolProps>>;
