@@ -85,7 +85,7 @@ async def test_medical_notes_reach_only_officers_and_each_look_is_logged(stack, 
     saved = await district.api.put(member, {"name": "Ames", "rank": "Captain"})
     incident = await district.open_incident()
     notes = f"{incident.path}/members/m1/medical-notes"
-    assert (await district.api.send("GET", notes)).status == 404
+    assert (await (await district.api_as("command")).send("GET", notes)).status == 404
     await incident.command("check_in", unit="E23", members=[{"id": "m1"}])
 
     assert (await (await district.api_as("command", "Chief")).get(notes))["medical_notes"] == "Asthma"

@@ -75,7 +75,7 @@ async def authenticate(backend: Backend, request: web.Request, secret: str | Non
 
 def require_role(token: Token, roles: Roles, action: str) -> None:
     if token.role not in roles:
-        raise Refusal("forbidden", f"A {token.role} token may not {action}. That takes {' or '.join(roles)}.", 403)
+        raise Refusal("forbidden", f"The {token.role} role may not {action}. That takes {' or '.join(roles)}.", 403)
 
 
 def reaches(token: Token, district: str) -> bool:
