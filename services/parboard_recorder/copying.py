@@ -17,8 +17,17 @@ from parboard_recorder.rows import Row, entry_rows, frame_row, incident_row, set
 from parboard_recorder.scopes import Scopes
 from parboard_recorder.writer import Writer
 
-_KINDS: tuple[type[Entry], ...] = (Commit, AirConditions, AlertChanges, Deliveries, Retired, Orders, *SETTINGS)
-_entries = {kind.KIND: msgspec.json.Decoder(kind) for kind in (*_KINDS, AuditEntry)}
+_KINDS: tuple[type[Entry], ...] = (
+    Commit,
+    AirConditions,
+    AlertChanges,
+    Deliveries,
+    Retired,
+    Orders,
+    AuditEntry,
+    *SETTINGS,
+)
+_entries = {kind.KIND: msgspec.json.Decoder(kind) for kind in _KINDS}
 _frames = msgspec.msgpack.Decoder(Frame)
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from msgspec import Meta, Struct
 
-from parboard.messages.fields import Input, Moment, Role
+from parboard.messages.fields import Input, Moment
 from parboard.messages.requests import Refusal, Unavailable
 from parboard_board.api.routing import ADMINS, Call, Routes
 
@@ -26,7 +26,7 @@ class AuditEntryView(Struct):
     id: str
     at: datetime
     by: str
-    role: Role
+    role: str
     token_id: str | None
     action: str
     details: dict[str, Any]
