@@ -71,8 +71,9 @@ async def test_trouble_is_reported_and_what_was_given_up_is_resent_after_retirem
             raised, cleared, old_incident = await owe_since_yesterday(stack, district, broken.webhook_id)
             await (await district.open_incident()).command("declare_mayday")
 
+            # This takes over a second, so alerting has heard par. A service never heard is given time to start.
+            await receiver.wait(kind="webhook_failing")
             with stack.frozen("par"):
-                await receiver.wait(kind="webhook_failing")
                 for each in (receiver, idle):
                     await each.until(lambda: any("par service" in call.data["text"] for call in each.calls))  # noqa: B023
                 await receiver.until(lambda: any("'service': 'par'" in str(call.data) for call in receiver.calls))
