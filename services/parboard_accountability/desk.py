@@ -44,9 +44,7 @@ class Desk:
         received, outcome = time.monotonic(), "refused"
         try:
             async with self._turns.setdefault(request.incident, asyncio.Lock()):
-                if time.monotonic() - received > REQUEST_TIMEOUT_S:
-                    raise Unavailable("The incident's earlier commands took too long. Try again.")
-                seq = await self._land(request, journal)
+                seq = await self._land(request, journal, received)
             outcome = "accepted"
         except Unavailable:
             outcome = "unavailable"
@@ -56,10 +54,12 @@ class Desk:
             COMMAND_SECONDS.observe(time.monotonic() - received)
         return Accepted(seq)
 
-    async def _land(self, request: CommandRequest, journal: Journal) -> int:
+    async def _land(self, request: CommandRequest, journal: Journal, received: float) -> int:
         for _ in range(MAX_CONFLICTS):
             # The guard on an append covers the incident's own log. It does not cover a refusal, or the riding list.
             await journal.catch_up()
+            if time.monotonic() - received > REQUEST_TIMEOUT_S:
+                raise Unavailable("The command waited too long for its turn. Try again.")
             log = self._logs.by_id.get(request.incident)
             if log and log.incident.district == request.district:
                 if (
@@ -88,7 +88,9 @@ class Desk:
             raise Refusal("incident_full", f"An incident holds {MAX_EVENTS} events. Carry on in a new one.")
         district = self._directory.districts.get(request.district)
         resources = self._directory.of(request.district)
-        return log.decide(request.command, request.by, clock.now(), resources, district.name if district else "")
+        return log.decide(
+            request.command, request.by, clock.now(), resources, district.name if district else "", self._directory
+        )
 
     def _open(self, request: CommandRequest, taken: bool) -> Commit:
         district = self._directory.districts.get(request.district)

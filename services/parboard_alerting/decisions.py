@@ -12,9 +12,11 @@ from parboard.messages.journal import AlertChanges
 from parboard.messages.policy import Policy
 from parboard.messages.settings import Webhook
 from parboard.rules.directory import Directory
+from parboard.rules.guests import concerned
 from parboard_alerting import health, lifecycle
 from parboard_alerting.lifecycle import Occasion, Step, Trigger
 from parboard_alerting.scope import Cause, Scope, fold_change
+from parboard_alerting.webhooks.guests import find_webhook, webhooks_of
 
 # Keeps an entry well inside NATS's limit on a message.
 MAX_CHANGES_PER_ENTRY = 100
@@ -93,6 +95,7 @@ class _Draft:
         district = directory.districts.get(scope.district)
         self.changes: list[AlertChange] = []
         self._scope = scope
+        self._directory = directory
         self._open = dict(scope.open)
         self._webhooks = directory.of(scope.district).webhooks
         self._escalate_s = scope.escalate_s or (district.policy if district else Policy()).escalate_s
@@ -151,10 +154,27 @@ class _Draft:
         elif not (cause.closed and current.alert.ended_at):
             self.advance(condition.key, lifecycle.compare(current.alert, condition), Occasion(cause.at, condition))
 
+    def _guests_owed(self, step: Step, heard_by: frozenset[str]) -> list[str]:
+        if self._scope.shared_log is None:
+            return []
+        # One that has heard of an alert hears how it ends, even if its district has gone home by then.
+        owed = [
+            name
+            for name in sorted(heard_by - self._webhooks.keys())
+            if (webhook := find_webhook(self._directory, self._scope.district, name))
+            and (step.type != "alert.updated" or webhook.format == "alertmanager")
+        ]
+        # An update counts as news here, since it may be what puts a guest's name to a mayday.
+        for guest in sorted(concerned(self._scope.shared_log.incident, step.alert)):
+            webhooks = webhooks_of(self._directory, guest)
+            owed += [name for name, each in webhooks.items() if name not in heard_by and wants(each, step.alert)]
+        return owed
+
     def _add(self, step: Step, at: datetime) -> None:
         before = self._open.get(step.alert.key)
         number, heard_by = (before.changes + 1, before.heard_by) if before else (1, frozenset[str]())
         owed_to = [webhook.id for webhook in self._webhooks.values() if _is_owed(webhook, step, heard_by)]
+        owed_to += self._guests_owed(step, heard_by)
         former = before.alert.severity if before and before.alert.severity != step.alert.severity else None
         change = AlertChange(f"{step.alert.id}-{number}", step.type, at, step.alert, owed_to, former)
         self.changes.append(change)

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from parboard.messages.alerts import Alert, AlertChange, Condition
 from parboard.messages.entry import ScopedEntry
-from parboard.messages.events import EntryStruck, IncidentClosed, IncidentOpened
+from parboard.messages.events import DistrictInvited, EntryStruck, IncidentClosed, IncidentOpened
 from parboard.messages.journal import AirConditions, AlertChanges, Commit
+from parboard.rules.log import IncidentLog
 
 
 class Cause(NamedTuple):
@@ -46,6 +47,8 @@ class Scope:
     keys: dict[str, str] = field(default_factory=dict)  # by alert id, cleared ones included
     causes: deque[Cause] = field(default_factory=deque)
     cause_seq: int = 0
+    shared_log: IncidentLog | None = None  # folded only once a district is invited, to tell whose people are whose
+    _commits: list[Commit] = field(default_factory=list)
     _closing_seq: int | None = None
 
     def apply(self, entry: ScopedEntry, seq: int, stored_at: datetime) -> None:
@@ -56,6 +59,7 @@ class Scope:
             was_closed_at = self.closed_at
             if isinstance(entry, Commit):
                 self._apply_events(entry, stored_at)
+                self._follow_guests(entry)
             if entry.raised or entry.ended or self.closed_at != was_closed_at:
                 self.causes.append(Cause(seq, stored_at, entry.raised, entry.ended, self.closed_at is not None))
 
@@ -68,6 +72,14 @@ class Scope:
                     self.closed_at, self._closing_seq = stored_at, commit.seq
                 case EntryStruck() if event.struck_seq == self._closing_seq:
                     self.closed_at = None
+
+    def _follow_guests(self, commit: Commit) -> None:
+        if self.shared_log:
+            self.shared_log.apply(commit)
+        elif commit.seq > self._commits[-1].seq if self._commits else commit.seq == 1:
+            self._commits.append(commit)
+            if any(isinstance(event, DistrictInvited) for event in commit.events):
+                self.shared_log, self._commits = IncidentLog.of(self._commits), []
 
     def _apply_changes(self, entry: AlertChanges) -> None:
         for change in entry.changes:

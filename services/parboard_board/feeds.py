@@ -6,7 +6,7 @@ from collections.abc import Callable
 import msgspec
 import structlog
 
-from parboard.messages.entry import NO_INCIDENT, Entry
+from parboard.messages.entry import NO_DISTRICT, NO_INCIDENT, Entry
 from parboard.messages.journal import AlertChanges, Commit
 from parboard.messages.requests import Refusal
 from parboard.messages.settings import Token
@@ -27,9 +27,10 @@ log = structlog.get_logger()
 
 
 class Feed:
-    def __init__(self, region: Region, incident_log: IncidentLog) -> None:
+    def __init__(self, region: Region, incident_log: IncidentLog, for_guests: bool = False) -> None:
         self.viewers: set[Viewer] = set()
         self.log = incident_log
+        self._for_guests = for_guests
         self._region = region
         self._sections: dict[str, bytes] = {}
         self._built_at = 0.0
@@ -41,6 +42,11 @@ class Feed:
         board = self._publish()
         viewer.offer(msgspec.json.encode(board))
         self.viewers.add(viewer)
+
+    def dismiss_uninvited(self) -> None:
+        for viewer in self.viewers if self._for_guests else ():
+            if viewer.token.district not in self.log.incident.guests:
+                viewer.dismiss("uninvited")
 
     def refresh_now(self) -> None:
         if not self._urgent:
@@ -78,7 +84,7 @@ class Feed:
                 viewer.dismiss("failed")
 
     def _publish(self) -> BoardMessage:
-        board = self._region.board(self.log.incident)
+        board = self._region.board(self.log.incident, for_guest=self._for_guests)
         sections = {name: msgspec.json.encode(getattr(board, name)) for name in board.__struct_fields__}
         changes = {name: msgspec.Raw(text) for name, text in sections.items() if self._sections.get(name) != text}
         self._sections, self._built_at = sections, asyncio.get_running_loop().time()
@@ -95,7 +101,7 @@ class Feed:
 class Feeds:
     def __init__(self, region: Region) -> None:
         self._region = region
-        self._feeds: dict[str, Feed] = {}
+        self._feeds: dict[tuple[str, bool], Feed] = {}  # by incident, and whether it is the guests' feed
 
     def viewers(self) -> list[Viewer]:
         return [viewer for feed in self._feeds.values() for viewer in feed.viewers]
@@ -109,16 +115,17 @@ class Feeds:
 
     def join(self, incident_log: IncidentLog, viewer: Viewer) -> Callable[[], None]:
         """Returns the way to leave."""
-        incident_id = incident_log.incident.id
-        feed = self._feeds.get(incident_id) or Feed(self._region, incident_log)
+        is_guest = viewer.token.district not in (incident_log.incident.district, NO_DISTRICT)
+        key = (incident_log.incident.id, is_guest)
+        feed = self._feeds.get(key) or Feed(self._region, incident_log, is_guest)
         feed.join(viewer)
-        self._feeds[incident_id] = feed
+        self._feeds[key] = feed
 
         def leave() -> None:
             feed.viewers.discard(viewer)
             if not feed.viewers:
                 feed.cancel()
-                del self._feeds[incident_id]
+                del self._feeds[key]
 
         return leave
 
@@ -126,8 +133,9 @@ class Feeds:
         if isinstance(entry, Token):
             self._dismiss_signed_out()
             return
-        for incident_id, feed in self._feeds.items():
+        for (incident_id, _), feed in self._feeds.items():
             if isinstance(entry, Commit | AlertChanges) and entry.incident == incident_id:
+                feed.dismiss_uninvited()
                 feed.refresh_now()
             elif feed.log.incident.district == entry.district:
                 if isinstance(entry, AlertChanges):
@@ -137,8 +145,9 @@ class Feeds:
                     feed.refresh_soon()
 
     def on_air(self, incident_id: str) -> None:
-        if feed := self._feeds.get(incident_id):
-            feed.refresh_soon()
+        for is_guest in (False, True):
+            if feed := self._feeds.get((incident_id, is_guest)):
+                feed.refresh_soon()
 
     async def beat(self) -> None:
         while True:

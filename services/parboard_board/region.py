@@ -9,6 +9,7 @@ from parboard.messages.journal import AlertChanges, Commit, Retired
 from parboard.messages.live import AirStatus
 from parboard.messages.settings import SETTINGS, Token
 from parboard.rules.directory import Directory
+from parboard.rules.guests import lender, own_id
 from parboard.rules.log import Logs
 from parboard.rules.state import Incident
 from parboard.runtime import clock
@@ -85,19 +86,19 @@ class Region:
             stale.append(Stale("air", air_since, "no air status for this incident"))
         return stale
 
-    def board(self, incident: Incident, *, caught_up: bool = True) -> Board:
+    def board(self, incident: Incident, *, caught_up: bool = True, for_guest: bool = False) -> Board:
+        """A guest is shown nothing of the host's but this incident."""
         district = self.directory.districts.get(incident.district)
         stale = self.stale(incident)
         if not caught_up and self._bus.connected:
             stale.insert(0, Stale("nats", clock.now(), "not answering"))
         alerts = self.alerts.open_in(incident.district, incident.id)
         others: list[Incident] = []
-        if incident.id in self.logs.by_id:
+        if incident.id in self.logs.by_id and not for_guest:
             alerts += self.alerts.open_in(incident.district, NO_INCIDENT)
-        if not incident.closed_at:
+        if not incident.closed_at and not for_guest:
             others = [log.incident for log in self.logs.open_in(incident.district) if log.incident.id != incident.id]
-        settings = self.directory.of(incident.district).stations
-        unchecked = [s for s in incident.stations if district and check_missed(district, settings.get(s), clock.now())]
+        unchecked = [station for station in incident.stations if self._check_missed(incident, station)]
         return build_board(
             incident,
             now=clock.now(),
@@ -109,6 +110,15 @@ class Region:
             unchecked_stations=unchecked,
             pressure_unit=district.pressure_unit if district else "psi",
         )
+
+    def _check_missed(self, incident: Incident, station: str) -> bool:
+        owner = lender(incident, station) or incident.district
+        district, settings = self.directory.districts.get(owner), self.directory.of(owner).stations
+        return bool(district and check_missed(district, settings.get(own_id(owner, station) or station), clock.now()))
+
+    def aided_by(self, district: str) -> list[Incident]:
+        """Other districts' incidents to which this one is invited."""
+        return [log.incident for log in self.logs.by_id.values() if district in log.incident.guests]
 
     def incidents_in(self, district: str) -> list[Incident]:
         """Open incidents, and closed ones that are not yet retired."""

@@ -16,10 +16,11 @@ MAX_WAITING_BYTES = 8 << 20
 SEND_TIMEOUT_S = 5.0
 CLOSE_TIMEOUT_S = 1.0
 
-Dismissal = Literal["stalled", "signed_out", "failed"]
+Dismissal = Literal["stalled", "signed_out", "uninvited", "failed"]
 CLOSE_CODES: dict[Dismissal, int] = {
     "stalled": WSCloseCode.TRY_AGAIN_LATER,
     "signed_out": WSCloseCode.POLICY_VIOLATION,
+    "uninvited": WSCloseCode.POLICY_VIOLATION,
     "failed": WSCloseCode.INTERNAL_ERROR,
 }
 

@@ -10,17 +10,19 @@ import msgspec
 from prometheus_client import Counter, Histogram
 
 from parboard.messages.entry import NO_DISTRICT, Entry
-from parboard.messages.journal import Order, Orders
+from parboard.messages.journal import Commit, Order, Orders, Retired
 from parboard.messages.requests import Refusal, Unavailable
 from parboard.messages.settings import Token
 from parboard.messages.telemetry import Frame, telemetry_subject
 from parboard.rules.directory import Directory
+from parboard.rules.guests import lent_id, own_id
 from parboard.runtime import clock
 from parboard.runtime.bus import Bus
 from parboard.runtime.follower import Stored
 from parboard.runtime.journal import Journal
 from parboard_ingest.admission import Backlog, RateLimit, urgency
 from parboard_ingest.frames import Rejection, check_frame, read_envelope
+from parboard_ingest.lending import Lending
 
 MAX_FRAMES_IN_HAND = 2000
 MAX_ALARMS_IN_HAND = 10_000
@@ -43,12 +45,13 @@ class Answer(msgspec.Struct):
 
 
 class Stations:
-    """What the journal says about base stations: their tokens and their orders."""
+    """What the journal says about base stations: their tokens, their orders and whom they are lent to."""
 
-    KINDS = (Token, Orders)
+    KINDS = (Token, Orders, Commit, Retired)
 
     def __init__(self) -> None:
         self.directory = Directory()
+        self.lending = Lending()
         self._orders: dict[str, Orders] = {}
         self._watchers: dict[str, set[asyncio.Event]] = defaultdict(set)
 
@@ -57,8 +60,11 @@ class Stations:
             self._orders[entry.district] = entry
         else:
             self.directory.apply(entry)
-        for changed in self._watchers.get(entry.district, ()):
-            changed.set()
+            self.lending.apply(entry)
+        if isinstance(entry, Token | Orders):
+            for district in (entry.district, *self.lending.guests_of(entry.district)):
+                for changed in self._watchers.get(district, ()):
+                    changed.set()
 
     @contextmanager
     def watch(self, district: str) -> Iterator[asyncio.Event]:
@@ -71,8 +77,19 @@ class Stations:
             self._watchers[district].discard(changed)
 
     def orders_for(self, station: Token) -> list[Order]:
-        orders = self._orders.get(station.district)
-        return [*orders.by_station.get(station.name, ()), *orders.any_station] if orders else []
+        """Its own district's and those of the districts that it aids, each by the id that its own packs know."""
+        home, guests = station.district, self.lending.guests_of(station.district)
+        own = self._orders_in(home, station.name)
+        orders = [order for order in own if not any(own_id(guest, order.pack) for guest in guests)]
+        for host in self.lending.hosts_of(home):
+            for order in self._orders_in(host, lent_id(home, station.name)):
+                if pack := own_id(home, order.pack):
+                    orders.append(msgspec.structs.replace(order, pack=pack))
+        return orders
+
+    def _orders_in(self, district: str, station: str) -> list[Order]:
+        orders = self._orders.get(district)
+        return [*orders.by_station.get(station, ()), *orders.any_station] if orders else []
 
 
 class Intake:
@@ -129,7 +146,11 @@ class Intake:
             raise Unavailable("Too many frames are waiting to be stored. Try again.")
         self._in_hand += 1
         try:
-            subject, payload = telemetry_subject(frame.district), msgspec.msgpack.encode(frame)
-            return not (await self._bus.store(subject, payload, {"Nats-Msg-Id": frame.id})).duplicate
+            new = False
+            # The station is answered only once every share is stored, so it sends the frame again until they are.
+            for share in self._stations.lending.share_out(frame):
+                subject, payload = telemetry_subject(share.district), msgspec.msgpack.encode(share)
+                new |= not (await self._bus.store(subject, payload, {"Nats-Msg-Id": share.id})).duplicate
+            return new
         finally:
             self._in_hand -= 1

@@ -3,9 +3,10 @@
 from typing import get_args
 
 from parboard.messages.commands import AnyCommand
+from tests.support.api import new_district
 
 
-async def test_every_command_is_reachable(district):
+async def test_every_command_is_reachable(stack, district):
     incident = await district.open_incident()
     given, seq = set(), 1
 
@@ -24,6 +25,9 @@ async def test_every_command_is_reachable(district):
     await give("assign_role", role="safety", holder="Safety 1")
     await give("set_division", division="2", supervisor="Battalion 3")
     await give("open_entry_point", entry_point="front", officer="Ford")
+    neighbour = await new_district(stack)
+    await give("invite_district", district=neighbour.id)
+    await give("withdraw_invitation", district=neighbour.id)
     await give("dispatch_unit", unit="E1")
     for unit in ("E1", "L1", "R1"):
         await give("check_in", unit=unit, members=[{"id": f"{unit}-{n}", "name": f"{unit} seat {n}"} for n in range(4)])

@@ -16,7 +16,7 @@ from parboard.messages.requests import Refusal
 from parboard.messages.settings import District
 from parboard.profiles import resolve
 from parboard.rules.deadlines import next_deadline
-from parboard.rules.directory import Resources
+from parboard.rules.directory import Directory, Resources
 from parboard.rules.log import IncidentLog, opening
 from parboard.rules.par import outstanding
 
@@ -28,7 +28,9 @@ class Fire:
     def __init__(self, profile="default", *, kind=None, drill=False, on_scene=True, **policy):
         self.now = START
         self.role = "command"
+        self.district = None  # of whoever gives the commands
         self.resources = Resources()
+        self.directory = Directory()
         self.raised = []  # (clock, condition) for every condition raised, notices included
         policy = resolve({"profile": profile, **policy})
         district = District(district="metro", name="Metro", timezone="America/Los_Angeles", policy=policy)
@@ -61,7 +63,8 @@ class Fire:
         return self.at(clock)
 
     def send(self, command):
-        commit = self.log.decide(command, Actor("Chief", self.role), self.now, self.resources, "Metro")
+        by = Actor("Chief", self.role, self.district)
+        commit = self.log.decide(command, by, self.now, self.resources, "Metro", self.directory)
         if commit is None:
             return None
         stored = msgspec.json.decode(msgspec.json.encode(commit), type=Commit)

@@ -11,8 +11,10 @@ from msgspec import Struct
 from parboard.messages.alerts import Condition
 from parboard.messages.entry import NO_INCIDENT
 from parboard.messages.policy import Policy
+from parboard.messages.settings import RegisteredPack
 from parboard.messages.telemetry import Frame, Reading
 from parboard.rules.directory import Directory
+from parboard.rules.guests import lender, lent_id, own_id
 from parboard.rules.state import Incident
 from parboard_air.rules import scene
 from parboard_air.rules.conditions import key_of, pack_condition, station_condition
@@ -94,6 +96,7 @@ class DistrictAir:
             self._closed_at[incident.id] = now
         else:
             self.incidents[incident.id] = incident
+            self._note_guest_stations(incident)
         concerned = dict(self.by_scope.get(incident.id, {}))
         concerned |= {pack: self.packs[pack] for pack in incident.packs if pack in self.packs}
         if incident.stations:
@@ -105,6 +108,19 @@ class DistrictAir:
         self._review_scene(incident.id)
         self.changed_scopes.add(incident.id)
 
+    def _note_guest_stations(self, incident: Incident) -> None:
+        for guest in incident.guests:
+            for station in self._directory.of(guest).stations.values():
+                if station.link_lost_s:
+                    self._station_limits_s[lent_id(guest, station.id)] = station.link_lost_s
+
+    def lent(self, pack: str) -> RegisteredPack | None:
+        """A guest's pack, as its own district registers it."""
+        for incident in self.incidents.values() if "/" in pack else ():
+            if guest := lender(incident, pack):
+                return self._directory.of(guest).packs.get(own_id(guest, pack) or "")
+        return None
+
     def forget(self, incident: str) -> None:
         self._closed_at.pop(incident, None)
         self.by_scope.pop(incident, None)
@@ -113,6 +129,8 @@ class DistrictAir:
         """Works everything out again, as after a change of settings."""
         settings = self._directory.of(self.id).stations.values()
         self._station_limits_s = {station.id: station.link_lost_s for station in settings if station.link_lost_s}
+        for incident in self.incidents.values():
+            self._note_guest_stations(incident)
         self._place_and_review(self.packs.values(), now)
         for owner in list(self.ledger.standing):
             known = self.packs if owner[0] == "pack" else self.stations if owner[0] == "station" else self.incidents
@@ -254,7 +272,7 @@ class DistrictAir:
         self._review_silent_stations()
 
     def _place(self, pack: Pack, now: float) -> None:
-        registered = self._directory.of(self.id).packs.get(pack.id)
+        registered = self._directory.of(self.id).packs.get(pack.id) or self.lent(pack.id)
         placed = place(pack.id, pack.station, self.incidents.values(), self._policy, registered)
         if pack.scope != NO_INCIDENT and pack.scope not in self.incidents and placed.wearer is None:
             pack.closed_at, pack.missed_alarms = self._closed_at.get(pack.scope, now), {}

@@ -7,6 +7,7 @@ from uuid import NAMESPACE_OID, uuid5
 from parboard.messages.commands import AssignPack, ChangeCylinder, RecordEvacuationReply
 from parboard.messages.journal import Order, Orders
 from parboard.messages.settings import RegisteredPack
+from parboard.rules.guests import district_of_unit, lender
 from parboard.rules.state import Incident, Member
 from parboard_air.rules.district import DistrictAir
 from parboard_air.rules.pack import Pack
@@ -55,10 +56,10 @@ def entries(air: DistrictAir, registry: Mapping[str, RegisteredPack], now: float
             if _swapped(pack, member):
                 at = pack.gauge.opened_at
                 yield placed.scope, ChangeCylinder(id=_id(pack.id, at), at=_time(at), members=[member.id])
-        registered = registry.get(pack.id)
+        registered = registry.get(pack.id) or air.lent(pack.id)
         if registered and pack.gauge.pressurised and pack.link == "linked" and (seat := _rider(air, pack, registered)):
             pack.bound_at = now
-            yield seat[0], AssignPack(id=_id(pack.id, now), at=_time(now), pack=pack.id, member=seat[1])
+            yield seat[0], AssignPack(id=_id(pack.id, now), at=_time(now), pack=pack.id, member=seat[1], agency=air.id)
 
 
 def _rider(air: DistrictAir, pack: Pack, registered: RegisteredPack) -> tuple[str, str] | None:
@@ -79,6 +80,7 @@ def _rider(air: DistrictAir, pack: Pack, registered: RegisteredPack) -> tuple[st
                 for member in incident.members_on_scene()
                 if (member.seat or "").casefold() == registered.seat.casefold()
                 and incident.units[member.unit].key == key
+                and district_of_unit(incident, member.unit) == lender(incident, pack.id)
             ]
             if len(riders) == 1 and riders[0].pack is None:
                 return incident.id, riders[0].id

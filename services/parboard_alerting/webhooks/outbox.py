@@ -8,11 +8,13 @@ from parboard.messages.entry import Entry, ScopedEntry
 from parboard.messages.journal import AlertChanges, Deliveries, Retired
 from parboard.messages.settings import Webhook
 from parboard.rules.directory import Directory
+from parboard.rules.guests import lent_id
 from parboard.runtime import clock
 from parboard_alerting.health import Streak
 from parboard_alerting.scope import Scope
 from parboard_alerting.webhooks.backlog import Delivery
 from parboard_alerting.webhooks.endpoint import Endpoint, Spawn
+from parboard_alerting.webhooks.guests import find_webhook
 from parboard_alerting.webhooks.outcomes import Outcomes
 
 
@@ -54,8 +56,9 @@ class Outbox:
                         endpoint.recall(attempt)
                 if entry.resent:
                     self._owe(entry, entry.resent, resent_at=entry.attempts[0].at)
-            case Webhook() if (entry.district, entry.id) in self._endpoints:
-                self._follow_settings(entry.district, entry.id)
+            case Webhook():
+                for key in self._keys_of(entry):
+                    self._follow_settings(*key)
             case Retired():
                 self._outcomes.forget(entry.district, entry.incident)
                 for (district, _), endpoint in self._endpoints.items():
@@ -70,8 +73,13 @@ class Outbox:
         return self._endpoints[key]
 
     def failing_s(self, webhook: Webhook) -> float | None:
-        endpoint = self._endpoints.get((webhook.district, webhook.id))
-        return endpoint.streak.failing_s if endpoint else None
+        streaks = (self._endpoints[key].streak.failing_s for key in self._keys_of(webhook))
+        return max((each for each in streaks if each is not None), default=None)
+
+    def _keys_of(self, webhook: Webhook) -> list[tuple[str, str]]:
+        """A webhook has an endpoint in its own district, and one in each that has owed it an alert as a guest's."""
+        own, lent = (webhook.district, webhook.id), lent_id(webhook.district, webhook.id)
+        return [key for key in self._endpoints if key == own or key[1] == lent]
 
     def refresh(self, scope: Scope) -> None:
         """Tells each Alertmanager again of the scope's open alerts that it has heard of."""
@@ -80,6 +88,15 @@ class Outbox:
                 if webhook.format == "alertmanager" and webhook.id in current.heard_by:
                     change = AlertChange(f"{current.alert.id}-refresh", "alert.updated", clock.now(), current.alert)
                     self.endpoint(webhook).refresh(Delivery(scope.incident, change, is_refresh=True))
+        for current in scope.open.values() if scope.shared_log else ():
+            for name in current.heard_by:
+                lent, endpoint = (
+                    find_webhook(self._directory, scope.district, name),
+                    self._endpoints.get((scope.district, name)),
+                )
+                if endpoint and lent and lent.district != scope.district and lent.format == "alertmanager":
+                    change = AlertChange(f"{current.alert.id}-refresh", "alert.updated", clock.now(), current.alert)
+                    endpoint.refresh(Delivery(scope.incident, change, is_refresh=True))
 
     def _owe(self, entry: ScopedEntry, changes: list[AlertChange], resent_at: datetime | None = None) -> None:
         for webhook_id in {webhook_id for change in changes for webhook_id in change.webhooks}:
@@ -102,7 +119,7 @@ class Outbox:
         # An edit replaces a webhook's entry, so until the journal has been read a missing webhook may be still to come.
         if not self._started:
             return
-        if webhook := self._directory.of(district).webhooks.get(webhook_id):
+        if webhook := find_webhook(self._directory, district, webhook_id):
             self._endpoints[district, webhook_id].configure(webhook)
         elif self._sends_for(district):
             endpoint = self._endpoints.pop((district, webhook_id))

@@ -10,6 +10,7 @@ from parboard.messages.entry import NO_DISTRICT
 from parboard.messages.fields import DISTRICT_ID_PATTERN
 from parboard.messages.requests import Refusal
 from parboard.messages.settings import Token
+from parboard.rules.guests import owners
 from parboard.rules.log import IncidentLog
 from parboard.runtime import clock
 from parboard.runtime.http import bearer_token, client_address
@@ -18,6 +19,8 @@ from parboard_board.api.routing import READERS, Call, Roles, Route
 from parboard_board.backend import Backend
 
 SESSION_COOKIE = "parboard_session"
+# Besides what every role may read. Each of these keeps a guest to its own people.
+GUEST_ROUTES = ("give_command", "get_medical_notes")
 INCIDENT_ID_PATTERN = r"[A-Za-z0-9_-]{1,64}"
 
 
@@ -110,11 +113,16 @@ async def _resolve_district(route: Route, call: Call, district: str) -> None:
     call.district = district
 
 
-async def _resolve_incident(_: Route, call: Call, incident_id: str) -> None:
+async def _resolve_incident(route: Route, call: Call, incident_id: str) -> None:
     log = await _find_log(call.backend, incident_id) if re.fullmatch(INCIDENT_ID_PATTERN, incident_id) else None
-    if log is None or not reaches(call.token, log.incident.district):
+    if log and not reaches(call.token, log.incident.district):
+        # An invitation may have been given or withdrawn a moment ago.
+        await call.backend.catch_up()
+    if log is None or not (reaches(call.token, log.incident.district) or call.token.district in log.incident.guests):
         raise _not_found("incident", incident_id)
     call.log, call.district = log, log.incident.district
+    if call.is_guest and not (route.name in GUEST_ROUTES or (route.method == "GET" and route.roles == READERS)):
+        raise Refusal("forbidden", "Your district is a guest on this incident. Ask its command to do this.", 403)
 
 
 async def _find_log(backend: Backend, incident_id: str) -> IncidentLog | None:
@@ -134,8 +142,15 @@ async def _resolve_alert(_: Route, call: Call, alert_id: str) -> None:
     if alerts.scope_of(alert_id) is None:
         await call.backend.journal.catch_up()
     scope = alerts.scope_of(alert_id)
-    if scope is None or not reaches(call.token, scope[0]):
+    if scope is None:
         raise _not_found("alert", alert_id)
+    if not reaches(call.token, scope[0]):
+        log = call.backend.region.logs.by_id.get(scope[1])
+        if log is None or call.token.district not in log.incident.guests:
+            raise _not_found("alert", alert_id)
+        alert = next((each for each in alerts.open_in(*scope) if each.id == alert_id), None)
+        if alert and call.token.district not in owners(log.incident, alert):
+            raise Refusal("forbidden", "A guest may acknowledge only alerts about its own people and units.", 403)
     call.district = scope[0]
 
 

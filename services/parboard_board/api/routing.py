@@ -9,6 +9,7 @@ from typing import Any, Literal, TypeVar, get_type_hints
 
 from aiohttp import web
 
+from parboard.messages.entry import NO_DISTRICT
 from parboard.messages.fields import Actor, Role
 from parboard.messages.settings import Token
 from parboard.rules.directory import Resources
@@ -46,6 +47,11 @@ class Call:
     @property
     def actor(self) -> Actor:
         return Actor(self.token.name, self.token.role, self.token.district)
+
+    @property
+    def is_guest(self) -> bool:
+        """Whether the token is of a district invited to the incident in the path."""
+        return self.token.district not in (self.district, NO_DISTRICT)
 
     @property
     def resources(self) -> Resources:

@@ -105,6 +105,7 @@ def build_board(
             shape.EntryPointView(id=name, officer=incident.roles.get(("entry_control", name)), drop_off=drop_off)
             for name, drop_off in incident.entry_points.items()
         ],
+        guests=[shape.GuestView(district, agency) for district, agency in incident.guests.items()],
         stations=[_station(name, heard.get(name), air_stale, name in unchecked_stations) for name in incident.stations],
         stand_ins=[
             shape.StandInView(

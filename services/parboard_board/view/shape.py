@@ -275,6 +275,13 @@ class SitePlanView(Struct, kw_only=True):
     strokes: list[StrokeView]
 
 
+class GuestView(Struct):
+    """An invited district, and the `agency` that its units and members show."""
+
+    district: str
+    agency: str
+
+
 class Board(Struct, kw_only=True):
     """An incident now. `units` and `members` are those on scene; `maydays` and `alerts` those not yet cleared."""
 
@@ -312,6 +319,7 @@ class Board(Struct, kw_only=True):
     roles: list[RoleView]
     divisions: list[DivisionView]
     entry_points: list[EntryPointView]
+    guests: list[GuestView]
     stations: list[StationView]
     stand_ins: list[StandInView]
     holding_bin: list[AirView]

@@ -141,9 +141,10 @@ class Exit(UnitCommand, tag="exit", kw_only=True):
 
 
 class AttachStation(Command, tag="attach_station", kw_only=True):
-    """The packs that a base station hears belong to this incident."""
+    """The packs that a base station hears belong to this incident. `agency` names a guest whose station it is."""
 
     station: Name
+    agency: Name | None = None
 
 
 class DetachStation(Command, tag="detach_station", kw_only=True):
@@ -153,10 +154,11 @@ class DetachStation(Command, tag="detach_station", kw_only=True):
 
 
 class AssignPack(Command, tag="assign_pack", kw_only=True):
-    """A member wears this pack from now on."""
+    """A member wears this pack from now on. A guest's member wears a guest's pack, unless `agency` says whose."""
 
     pack: Name
     member: Name
+    agency: Name | None = None
     cylinder: CylinderName | None = None
 
 
@@ -442,6 +444,18 @@ class PlaceMarker(UnitCommand, tag="place_marker", kw_only=True):
     y: Coordinate
 
 
+class InviteDistrict(Command, tag="invite_district", kw_only=True):
+    """Ask another district, by id or name, for mutual aid. It sees this incident and works its own units on it."""
+
+    district: Name
+
+
+class WithdrawInvitation(Command, tag="withdraw_invitation", kw_only=True):
+    """An invited district sees this incident no more. Refused while its people are on scene."""
+
+    district: Name
+
+
 class Close(Command, tag="close", kw_only=True):
     """End the incident. Refused while anyone is inside, missing or in a mayday."""
 
@@ -469,7 +483,7 @@ class Correct(Command, tag="correct", kw_only=True):
     replacement: EntryCommand | None = None
 
 
-AnyCommand = EntryCommand | Correct | Close
+AnyCommand = EntryCommand | InviteDistrict | WithdrawInvitation | Correct | Close
 
 
 class OpenIncident(Command, tag="open_incident", kw_only=True):

@@ -59,6 +59,16 @@ class EntryStruck(Event, tag="entry_struck"):
     reason: str | None = None
 
 
+class DistrictInvited(Event, tag="district_invited"):
+    district: str
+    agency: str  # what it is called on this incident, whatever it is renamed to later
+
+
+class InvitationWithdrawn(Event, tag="invitation_withdrawn"):
+    district: str
+    agency: str
+
+
 class UnitDispatched(Event, tag="unit_dispatched"):
     unit: str
     passport: Passport
@@ -79,6 +89,7 @@ class MemberCheckedIn(Event, tag="member_checked_in"):
     cylinder: str | None = None
     replaces: str | None = None  # the unnamed head that this person turns out to be
     whole_crew: bool = False  # stands for a crew that went in before anyone counted it
+    district: str | None = None  # the member's own, when it is a guest
 
 
 class MemberMoved(Event, tag="member_moved"):
@@ -372,7 +383,7 @@ class MarkerPlaced(Event, tag="marker_placed"):
 
 
 AnyEvent = (
-    IncidentOpened | IncidentUpdated | IncidentClosed | EntryStruck
+    IncidentOpened | IncidentUpdated | IncidentClosed | EntryStruck | DistrictInvited | InvitationWithdrawn
     | UnitDispatched | UnitCheckedIn | MemberCheckedIn | MemberMoved | MembersReleased | UnitReleased | TeamRejoined
     | UnitAssigned | ArrivalConfirmed | Entered | Exited
     | StationAttached | StationDetached | PackAssigned | PackUnassigned | AirReported | CylindersChanged

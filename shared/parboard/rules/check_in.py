@@ -14,13 +14,16 @@ from parboard.messages.events import (
 from parboard.messages.people import Passport, Person
 from parboard.messages.requests import Refusal
 from parboard.messages.settings import RosterMember
-from parboard.rules import crews, evacuation, timers
+from parboard.rules import crews, evacuation, packs, timers
+from parboard.rules.directory import Resources
+from parboard.rules.guests import guest_named, lent_id, own_id
 from parboard.rules.lookup import foreign_agency, known_unit, same
 from parboard.rules.state import Incident, Member, Unit
 from parboard.rules.turn import Stamp, Turn, apply, decide
 from parboard.rules.unit_names import tidy
 
 MAX_MEMBERS = 3000
+MAX_ID_LENGTH = 120
 
 
 @decide.register
@@ -48,7 +51,7 @@ def check_in(command: CheckIn, turn: Turn) -> None:
     unit_id = unit.id if unit else _new_unit_id(turn, name, agency)
     entries = command.members
     if entries is None:
-        entries = _todays_crew(turn, name) if arriving and not agency and command.head_count is None else []
+        entries = _todays_crew(turn, name, agency) if arriving and command.head_count is None else []
     if len(incident.members) + len(entries) + (command.head_count or 0) > MAX_MEMBERS:
         raise Refusal("incident_full", f"An incident holds at most {MAX_MEMBERS} people. Open another for the rest.")
 
@@ -114,17 +117,24 @@ def _new_unit_id(turn: Turn, name: str, agency: str | None) -> str:
     return f"{agency} {written}" if agency else written
 
 
+def _resources_of(turn: Turn, agency: str | None) -> Resources:
+    """An agency that is neither the district nor its guest has none that we know of."""
+    if guest := guest_named(turn.incident, agency):
+        return turn.directory.of(guest)
+    return Resources() if agency else turn.resources
+
+
 def _passport(turn: Turn, name: str, agency: str | None) -> Passport:
     names = turn.incident.unit_names
     key = names.key(name)
-    listed = next((unit for unit in turn.resources.units.values() if names.key(unit.id) == key), None)
-    passport = listed.passport if listed and agency is None else Passport()
+    listed = next((unit for unit in _resources_of(turn, agency).units.values() if names.key(unit.id) == key), None)
+    passport = listed.passport if listed else Passport()
     return msgspec.structs.replace(passport, kind=names.kind(name)) if passport.kind == "other" else passport
 
 
-def _todays_crew(turn: Turn, name: str) -> list[CrewEntry]:
+def _todays_crew(turn: Turn, name: str, agency: str | None) -> list[CrewEntry]:
     """The riding list's crew or, for a unit that is not on it, the unit's own members who ride nowhere else."""
-    resources, names = turn.resources, turn.incident.unit_names
+    resources, names = _resources_of(turn, agency), turn.incident.unit_names
     key = names.key(name)
     riders = next((riders for unit, riders in resources.riding.items() if names.key(unit) == key), None)
     if riders is not None:
@@ -135,7 +145,12 @@ def _todays_crew(turn: Turn, name: str) -> list[CrewEntry]:
         own = (m for m in resources.members.values() if m.unit in homes)
         crew = [CrewEntry(id=m.id) for m in own if resources.main_id(m.id) not in riding]
     # Someone already checked in elsewhere was seen there, which outweighs a list.
-    present = {resources.main_id(member.id) for member in turn.incident.members_on_scene()}
+    guest = guest_named(turn.incident, agency)
+    present = {
+        resources.main_id(member.id.removeprefix(f"{agency} ") if guest else member.id)
+        for member in turn.incident.members_on_scene()
+        if guest_named(turn.incident, member.person.agency) == guest
+    }
     return [entry for entry in crew if resources.main_id(entry.id or "") not in present]
 
 
@@ -147,18 +162,29 @@ def _add_member(turn: Turn, unit: Unit, entry: CrewEntry, placeholder: Member | 
     replaces = placeholder.id if placeholder and (member is None or _could_be(member, placeholder)) else None
     if member and not member.released and member.unit != unit.id:
         turn.emit(MemberMoved(member.id, unit.id))
-    turn.emit(MemberCheckedIn(unit.id, person, entry.seat, entry.cylinder, replaces))
-    registered = turn.resources.packs.get(entry.pack) if entry.pack else None
-    if entry.pack is None and entry.seat and unit.agency is None and not (member and member.pack):
-        seated = (p for p in turn.resources.packs.values() if p.seat and p.unit and same(p.seat, entry.seat))
-        free = (p for p in seated if p.id not in turn.incident.packs and not p.spare)
-        registered = next((p for p in free if turn.incident.unit_names.key(p.unit or "") == unit.key), None)
-    if pack := entry.pack or (registered and registered.id):
-        turn.emit(PackAssigned(pack, person.id, entry.cylinder or (registered.cylinder if registered else None)))
+    guest = guest_named(turn.incident, person.agency)
+    turn.emit(MemberCheckedIn(unit.id, person, entry.seat, entry.cylinder, replaces, district=guest))
+    pack = entry.pack
+    if pack and guest:
+        pack = lent_id(guest, own_id(guest, pack) or pack)
+    elif pack is None and entry.seat and not (member and member.pack):
+        pack = _pack_in_seat(turn, unit, entry.seat)
+    if pack:
+        turn.emit(PackAssigned(pack, person.id, entry.cylinder or packs.registered_cylinder(turn, pack)))
+
+
+def _pack_in_seat(turn: Turn, unit: Unit, seat: str) -> str | None:
+    incident, guest = turn.incident, guest_named(turn.incident, unit.agency)
+    seated = (p for p in _resources_of(turn, unit.agency).packs.values() if p.seat and same(p.seat, seat))
+    ours = (p.id for p in seated if p.unit and not p.spare and incident.unit_names.key(p.unit) == unit.key)
+    ids = (lent_id(guest, pack) if guest else pack for pack in ours)
+    return next((pack for pack in ids if pack not in incident.packs), None)
 
 
 def _person(turn: Turn, unit: Unit, entry: CrewEntry) -> Person:
     agency = foreign_agency(entry.agency, turn.home_agency) if entry.agency else unit.agency
+    guest = guest_named(turn.incident, agency)
+    agency = turn.incident.guests[guest] if guest else agency
     if entry.id is None:
         # A name alone is always someone new. Two people may share it, and taking them for one would lose the other.
         name = (
@@ -167,10 +193,34 @@ def _person(turn: Turn, unit: Unit, entry: CrewEntry) -> Person:
             else f"{unit.id} #{sum(not m.whole_crew for m in turn.incident.crew(unit)) + 1}"
         )
         known = Person(_new_member_id(turn), name, agency=agency, temporary=bool(entry.name), unnamed=not entry.name)
+    elif guest:
+        known = _guest_with_id(turn, guest, entry.id, entry.name)
     else:
         known = _person_with_id(turn, entry.id, entry.name, agency)
     given = {field: getattr(entry, field) for field in ("rank", "role", "interior", "certifications")}
     return msgspec.structs.replace(known, **{field: value for field, value in given.items() if value is not None})
+
+
+def _guest_with_id(turn: Turn, guest: str, badge: str, name: str | None) -> Person:
+    incident, resources = turn.incident, turn.directory.of(guest)
+    agency = incident.guests[guest]
+    badge = badge.removeprefix(f"{agency} ")
+    listed = resources.members.get(badge)
+    if listed and name and not same(name, listed.name):
+        raise _id_taken(badge, listed.name, name)
+    badge = resources.main_id(badge)
+    # Before the invitation their badge may have been taken as it was.
+    earlier = incident.members.get(badge)
+    tag = badge if earlier and guest_named(incident, earlier.person.agency) == guest else f"{agency} {badge}"
+    if len(tag) > MAX_ID_LENGTH:
+        raise Refusal("invalid_field", f"With its agency in front, an id has at most {MAX_ID_LENGTH} characters.", 422)
+    holder = incident.members[tag].person if tag in incident.members else None
+    name = listed.name if listed else name
+    if holder and name and not same(holder.name, name) and holder.name != badge:
+        raise _id_taken(tag, holder.name, name)
+    known = listed or holder or Person(tag, badge)
+    person = Person(*(getattr(known, field) for field in Person.__struct_fields__))
+    return msgspec.structs.replace(person, id=tag, name=tidy(name or person.name), agency=agency)
 
 
 def _person_with_id(turn: Turn, member_id: str, name: str | None, agency: str | None) -> Person:
@@ -261,7 +311,7 @@ def _member_checked_in(event: MemberCheckedIn, incident: Incident, stamp: Stamp)
         member.cylinder_changes = sorted(member.cylinder_changes + crew.cylinder_changes)
         member.cylinder = member.cylinder or crew.cylinder
         member.entered_at, member.entered_seq, member.exited_at = crew.entered_at, crew.entered_seq, crew.exited_at
-    member.person = event.person
+    member.person, member.district = event.person, event.district
     member.seat = event.seat or member.seat
     member.cylinder = event.cylinder or member.cylinder
     if member.released:

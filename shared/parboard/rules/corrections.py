@@ -2,7 +2,14 @@
 
 from collections.abc import Sequence
 
-from parboard.messages.events import EntryStruck, IncidentOpened, MaydayDeclared, MembersMissing
+from parboard.messages.events import (
+    DistrictInvited,
+    EntryStruck,
+    IncidentOpened,
+    InvitationWithdrawn,
+    MaydayDeclared,
+    MembersMissing,
+)
 from parboard.messages.journal import Commit
 from parboard.messages.requests import Refusal
 from parboard.rules.state import Incident
@@ -19,6 +26,8 @@ def entry_to_strike(commits: Sequence[Commit], struck: set[int], seq: int) -> Co
         raise Refusal("not_correctable", "A mayday or a missing member ends only by naming the person found.")
     if IncidentOpened in kinds:
         raise Refusal("not_correctable", "The opening cannot be struck. Update the incident, or close it.")
+    if kinds & {DistrictInvited, InvitationWithdrawn}:
+        raise Refusal("not_correctable", "That cannot be struck. Withdraw the invitation, or invite them again.")
     if commit.command_type == "fire_deadline":
         raise Refusal("not_correctable", "That is a timer, not an entry. Correct the entry that started it.")
     if kinds == {EntryStruck}:
@@ -36,6 +45,7 @@ def is_coherent(incident: Incident) -> bool:
     gone = [member for member in incident.members.values() if member.released]
     return (
         sorted(placed) == sorted(member.id for member in incident.members_on_scene())
+        and all(m.district in (None, *incident.guests) for m in incident.members_on_scene())
         and not any(m.inside or m.pack or incident.may_be_lost(m) for m in gone)
         and not any(unit.status != "on_scene" and incident.has_lost_anyone(unit) for unit in incident.units.values())
     )

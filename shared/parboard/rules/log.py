@@ -21,6 +21,7 @@ from parboard.rules import (
     evacuation,
     mayday,
     missing,
+    mutual_aid,
     packs,  # noqa: F401  (registers its commands and events, as do the next two)
     par,
     par_answers,
@@ -30,7 +31,7 @@ from parboard.rules import (
     tactics,  # noqa: F401
     timers,
 )
-from parboard.rules.directory import Resources
+from parboard.rules.directory import Directory, Resources
 from parboard.rules.state import Incident
 from parboard.rules.turn import Stamp, Turn, apply, condition, decide
 
@@ -131,7 +132,13 @@ class IncidentLog:
         return commit
 
     def decide(
-        self, command: Command, by: Actor, now: datetime, resources: Resources, district_name: str
+        self,
+        command: Command,
+        by: Actor,
+        now: datetime,
+        resources: Resources,
+        district_name: str,
+        directory: Directory | None = None,
     ) -> Commit | None:
         """None if there is nothing to record. After a `Refusal` the state is as it was."""
         if self.incident.closed_at:
@@ -142,8 +149,9 @@ class IncidentLog:
         turn = Turn(
             self.incident, stamp, by, resources, (self.incident.district, district_name), command.override_reason
         )
+        turn.directory = directory or turn.directory
         try:
-            self._play(turn, command)
+            self._play(turn, mutual_aid.admit(turn, command))
             if not turn.events:
                 return None
             self._pending = self._commit(turn, command)
@@ -184,7 +192,7 @@ class IncidentLog:
             now = turn.stamp.recorded_at
             turn.stamp = Stamp(_when(replacement, now) if replacement.at else original.at, now)
             turn.override_reason = replacement.override_reason or turn.override_reason
-            decide(replacement, turn)
+            decide(mutual_aid.admit(turn, replacement), turn)
 
     def _commit(self, turn: Turn, command: Command) -> Commit:
         incident = turn.incident

@@ -30,6 +30,7 @@ from parboard.messages.events import (
 from parboard.messages.fields import PSI_PER_BAR
 from parboard.messages.requests import Refusal
 from parboard.rules import rehab
+from parboard.rules.guests import lender, own_id
 from parboard.rules.lookup import find_member, find_members, one_of, unit_on_scene
 from parboard.rules.state import AirReport, Incident, StandIn
 from parboard.rules.turn import Stamp, Turn, apply, decide
@@ -63,10 +64,17 @@ def _station_detached(event: StationDetached, incident: Incident, stamp: Stamp) 
         incident.stations.pop(event.station, None)
 
 
+def registered_cylinder(turn: Turn, pack: str) -> str | None:
+    guest = lender(turn.incident, pack)
+    registered = (
+        turn.directory.of(guest).packs.get(own_id(guest, pack) or "") if guest else turn.resources.packs.get(pack)
+    )
+    return registered.cylinder if registered else None
+
+
 @decide.register
 def _assign_pack(command: AssignPack, turn: Turn) -> None:
-    registered = turn.resources.packs.get(command.pack)
-    cylinder = command.cylinder or (registered.cylinder if registered else None)
+    cylinder = command.cylinder or registered_cylinder(turn, command.pack)
     turn.emit(PackAssigned(command.pack, find_member(turn.incident, command.member).id, cylinder))
 
 

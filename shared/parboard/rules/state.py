@@ -53,6 +53,7 @@ class Member:
     checked_in_at: datetime
     whole_crew: bool = False  # stands for a crew that went in before anyone counted it
     released: bool = False
+    district: str | None = None  # their own, if they came as a guest
     since: datetime | None = None  # the last check-in, change of unit or release
     joined: list[tuple[datetime, str]] = field(default_factory=list)  # each unit they have been on, and from when
     replaced: bool = False  # stood for someone who has since been counted or named
@@ -253,6 +254,7 @@ class Incident:
     role_grace_over: bool = False
     entry_points: dict[str, str | None] = field(default_factory=dict)  # each one's drop-off apparatus
 
+    guests: dict[str, str] = field(default_factory=dict)  # each invited district's name as an agency
     stations: dict[str, str] = field(default_factory=dict)  # each one's district
     packs: dict[str, str] = field(default_factory=dict)  # each one's wearer
     stand_ins: dict[str, StandIn] = field(default_factory=dict)

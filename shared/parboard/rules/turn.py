@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from parboard.messages.alerts import SEVERITY_OF, AlertKind, Condition
 from parboard.messages.commands import Command
+from parboard.messages.entry import NO_DISTRICT
 from parboard.messages.events import AnyEvent, DeadlineKind, Event
 from parboard.messages.fields import Actor
 from parboard.messages.requests import Refusal
-from parboard.rules.directory import Resources
+from parboard.rules.directory import Directory, Resources
 from parboard.rules.state import Incident
 
 
@@ -45,6 +46,12 @@ class Turn:
     home_agency: tuple[str, ...]  # the district's id and name
     override_reason: str | None
     events: list[AnyEvent] = field(default_factory=list)
+    directory: Directory = field(default_factory=Directory)  # for the districts that are, or may be, invited
+
+    @property
+    def guest(self) -> str | None:
+        """The district that gives this command, unless it is the incident's own or the region."""
+        return None if self.by.district in (self.incident.district, NO_DISTRICT) else self.by.district
 
     @property
     def at(self) -> datetime:
@@ -62,7 +69,7 @@ class Turn:
         self.require_command(f"{detail} Only command can override this.")
 
     def require_command(self, detail: str) -> None:
-        if self.by.role not in ("command", "admin"):
+        if self.guest or self.by.role not in ("command", "admin"):
             raise Refusal("needs_command", detail, 403)
 
 

@@ -64,6 +64,8 @@ class PastIncidents(Struct):
 
 class IncidentSummary(Struct, kw_only=True):
     id: str
+    district: str
+    district_name: str
     name: str
     address: str | None
     kind: str | None
@@ -114,9 +116,13 @@ async def open_incident(call: Call, body: IncidentInput) -> NewIncident:
 
 @routes.add("GET", "/districts/{district}/incidents", READERS)
 async def list_incidents(call: Call) -> IncidentList:
-    """The district's open incidents and any just closed, newest first."""
+    """The district's open incidents and any just closed, with those to which it is invited, newest first."""
     region = call.backend.region
-    incidents = sorted(region.incidents_in(call.district), key=lambda incident: incident.opened_at, reverse=True)
+    # A regional token finds a shared incident under its host, and would otherwise count its alerts twice.
+    aided = region.aided_by(call.district) if call.token.district == call.district else []
+    incidents = sorted(
+        region.incidents_in(call.district) + aided, key=lambda incident: incident.opened_at, reverse=True
+    )
     return IncidentList(
         incidents=[_summary(region, each) for each in incidents if call.token.incident in (None, each.id)],
         alerts=worst_first(region.alerts.open_in(call.district, NO_INCIDENT)),
@@ -150,7 +156,7 @@ async def get_board(call: Call) -> Board:
     region = call.backend.region
     if call.caught_up and not call.log.incident.closed_at:
         await region.air.reach(call.log.incident.id, call.log.incident.seq)
-    return region.board(call.log.incident, caught_up=call.caught_up)
+    return region.board(call.log.incident, caught_up=call.caught_up, for_guest=call.is_guest)
 
 
 @routes.add("GET", "/incidents/{incident}/live", READERS, status=101, response=LiveMessage)
@@ -180,8 +186,11 @@ def _is_handshake(socket: web.WebSocketResponse, request: web.Request) -> bool:
 
 def _summary(region: Region, incident: Incident) -> IncidentSummary:
     units = incident.units_on_scene()
+    host = region.directory.districts.get(incident.district)
     return IncidentSummary(
         id=incident.id,
+        district=incident.district,
+        district_name=host.name if host else incident.district,
         name=incident.name,
         address=incident.address,
         kind=incident.kind,

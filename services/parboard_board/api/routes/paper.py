@@ -44,7 +44,7 @@ async def print_snapshot(call: Call) -> web.Response:
     if call.caught_up and not incident.closed_at:
         await region.air.reach(incident.id, incident.seq)
     # It is wanted in a hurry, so it does not queue behind reports.
-    board = region.board(call.log.incident, caught_up=call.caught_up)
+    board = region.board(call.log.incident, caught_up=call.caught_up, for_guest=call.is_guest)
     return html_response(await asyncio.to_thread(render_snapshot, board))
 
 

@@ -54,6 +54,8 @@ async def replay_board(call: Call, query: ReplayQuery) -> Replay:
     async with _admitted, _running:
         incident = await asyncio.to_thread(incident_at, commits, at)
         alerts = await history.alerts_at(incident, at)
+        if call.is_guest:
+            alerts = [alert for alert in alerts if alert.incident]
         readings = await history.readings_at(incident, at)
     board = board_at(
         incident, at, alerts, readings, call.resources.packs, district.pressure_unit if district else "psi"

@@ -11,6 +11,8 @@ from parboard.messages.fields import Input, Name, Text
 from parboard.messages.people import Certifications, MemberRole, Passport, UnitKind
 from parboard.messages.requests import Refusal
 from parboard.messages.settings import Roster, RosterMember, RosterUnit
+from parboard.rules.directory import Resources
+from parboard.rules.guests import district_of_member
 from parboard.rules.lookup import same
 from parboard_board import riding
 from parboard_board.api.auditing import audit
@@ -206,9 +208,13 @@ async def get_medical_notes(call: Call) -> MedicalNotes:
         raise Refusal("member_not_found", "The incident has nobody with that `member_id`.", 404)
     if incident.closed_at:
         raise Refusal("incident_closed", f"{incident.name} is closed, so it shows no medical notes.")
-    listed = call.resources.members.get(member.id)
+    guest = district_of_member(incident, member.id)
+    if call.is_guest and guest != call.token.district:
+        raise Refusal("forbidden", "A guest may read the medical notes of its own people only.", 403)
+    resources = call.backend.region.directory.of(guest or call.district)
+    listed = resources.members.get(member.id.removeprefix(f"{member.person.agency} ") if guest else member.id)
     # Badge numbers repeat between agencies, and someone else's allergies are worse than none.
-    notes = _notes_of(call, listed) if listed and same(listed.name, member.person.name) else None
+    notes = _notes_of(resources, listed) if listed and same(listed.name, member.person.name) else None
     await audit(call, "get_medical_notes", incident=incident.id, member_id=member.id, name=member.person.name)
     log.info(
         "medical_notes_read",
@@ -222,10 +228,10 @@ async def get_medical_notes(call: Call) -> MedicalNotes:
     return MedicalNotes(member.id, member.person.name, notes)
 
 
-def _notes_of(call: Call, listed: RosterMember) -> str | None:
+def _notes_of(resources: Resources, listed: RosterMember) -> str | None:
     """Either agency may hold the notes of someone whom both list."""
     main = listed.same_as or listed.id
-    notes = (m.medical_notes for m in call.resources.members.values() if main in (m.id, m.same_as))
+    notes = (m.medical_notes for m in resources.members.values() if main in (m.id, m.same_as))
     return "\n".join(dict.fromkeys(filter(None, notes))) or None
 
 

@@ -16,6 +16,12 @@ export const mayAct = computed(() => !replaying.value && Boolean(session.value &
 export const mayCommand = computed(() => mayAct.value && session.value?.role !== "dispatch");
 export const mayReadMedicalNotes = computed(() => mayCommand.value && session.value?.role !== "admin");
 
+/** The signed-in district, if this incident is another's and it is there as a guest. */
+export function guestOn(board: { district: string }): string | undefined {
+  const district = session.value?.district;
+  return district && district !== board.district ? district : undefined;
+}
+
 apiEvents.addEventListener("unauthorized", () => {
   if (session.value?.incident) sessionProblem.value = "The incident has closed, or this device's link was revoked.";
   else if (session.value) sessionProblem.value = "You have been signed out: the token was revoked or has expired.";

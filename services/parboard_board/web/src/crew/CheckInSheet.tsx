@@ -1,6 +1,7 @@
 import { useState } from "preact/hooks";
 import { call } from "../api/client";
 import { usePolled } from "../api/polling";
+import { guestOn } from "../api/session";
 import type { Board, Schemas } from "../api/types";
 import { Choices, Field, Form } from "../sheet/controls";
 import { openSheet } from "../sheet/Sheet";
@@ -24,8 +25,13 @@ async function loadRoster(district: string) {
 }
 
 function CheckIn({ board, joining }: { board: Board; joining?: string }) {
-  const { value: roster, problem } = usePolled(() => loadRoster(board.district), REFRESH_MS, board.district);
-  const offered = new Set(board.units.map((unit) => unit.id));
+  const district = guestOn(board) ?? board.district;
+  const { value: roster, problem } = usePolled(() => loadRoster(district), REFRESH_MS, district);
+  const ours = board.guests.find((guest) => guest.district === district)?.agency;
+  // A guest is offered its own units, by the names on its own roster.
+  const own = (units: { id: string; agency: string | null }[]) =>
+    ours ? units.filter(({ agency }) => agency === ours).map(({ id }) => ({ id: id.slice(ours.length + 1) })) : units;
+  const offered = new Set(own(board.units).map((unit) => unit.id));
   const shelf = (label: string, units: { id: string; riders?: Schemas["RiderView"][] }[] = []) => {
     const fresh = units.filter(({ id }) => !offered.has(id));
     for (const { id } of fresh) offered.add(id);
@@ -42,7 +48,7 @@ function CheckIn({ board, joining }: { board: Board; joining?: string }) {
   return (
     <>
       {problem && <p class="problem">The roster cannot be read, so type the unit. {problem}</p>}
-      {shelf("Dispatched", board.dispatched)}
+      {shelf("Dispatched", own(board.dispatched))}
       {shelf("Riding today", roster?.riding)}
       {shelf("Roster", roster?.units)}
       <Arrival board={board} joining={joining} roster={roster?.members ?? []} />
@@ -76,7 +82,13 @@ function Arrival({
     const head_count = heads ? Number(heads) : undefined;
     orderAndClose(
       board,
-      { type: "check_in", unit, agency, head_count, members: members.length ? members : undefined },
+      {
+        type: "check_in",
+        unit,
+        agency: joining ? board.district : agency,
+        head_count,
+        members: members.length ? members : undefined,
+      },
       `${unit ?? (typed.join(", ") || "People")} checked in`,
     );
   }

@@ -123,7 +123,11 @@ function Routine({ board, member }: Props) {
     </Action>
   );
   const wear = (worn: string) =>
-    orderAndClose(board, { type: "assign_pack", pack: worn, member: id }, `${name} wears ${worn}`);
+    orderAndClose(
+      board,
+      { type: "assign_pack", pack: worn, member: id, agency: spare.includes(worn) ? board.district : undefined },
+      `${name} wears ${worn}`,
+    );
   const spare = board.holding_bin.flatMap((air) => air.pack ?? []);
   const others = board.units.map((unit) => unit.id).filter((unit) => unit !== member.unit);
   function pass() {

@@ -1,6 +1,6 @@
 import { useEffect, useRef, useState } from "preact/hooks";
 import { call, messageOf } from "../api/client";
-import { mayCommand } from "../api/session";
+import { guestOn, mayCommand } from "../api/session";
 import type { Board } from "../api/types";
 import { order } from "./orders";
 import { listenForScans } from "./scans";
@@ -38,7 +38,7 @@ export function TagScanner({ board }: { board: Board }) {
 async function checkIn(code: string | null, latest: { current: Board }): Promise<string | null> {
   if (!mayCommand.value) throw new Error("This sign-in may not check people in.");
   if (code === null) throw new Error("It was cut short. Scan the tag again.");
-  const path = { district: latest.current.district, code };
+  const path = { district: guestOn(latest.current) ?? latest.current.district, code };
   const { id, name, unit, seat, listings } = await call("get", "/districts/{district}/name-tags/{code}", { path });
   const board = latest.current;
   // A stray scan must not pull someone off the crew that they are working with.

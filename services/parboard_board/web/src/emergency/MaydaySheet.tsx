@@ -20,7 +20,8 @@ export function openLost(key: string): void {
 }
 
 export function declareMayday(board: Board, who: { member?: string; unit?: string }, name?: string): void {
-  give(board.id, { type: "declare_mayday", ...who }, name ? `MAYDAY for ${name}` : "MAYDAY");
+  // The ids are the board's own, so a guest's tap on the host's E1 must not be read as the guest's E1.
+  give(board.id, { type: "declare_mayday", agency: board.district, ...who }, name ? `MAYDAY for ${name}` : "MAYDAY");
   const earlier = board.maydays.map((mayday) => mayday.id);
   openSheet(TITLE, (now) => <LostSheet board={now} first={(key) => !key.includes("/") && !earlier.includes(key)} />);
 }

@@ -76,7 +76,12 @@ function Card({ district, incident }: { district: District; incident: IncidentSu
             {name} {incident.drill && <span class="chip">Drill</span>}
           </h2>
           <p class="muted">
-            {joined([district.name, address, formatCount(unit_count, "unit"), `${inside_count} inside`])}
+            {joined([
+              incident.district === district.id ? district.name : `Mutual aid to ${incident.district_name}`,
+              address,
+              formatCount(unit_count, "unit"),
+              `${inside_count} inside`,
+            ])}
           </p>
         </div>
         <strong class="dispatch-par">{parWords(incident)}</strong>

@@ -11,7 +11,9 @@ import { Action, Controls, joined, mayChange, Row, Rows, type ToolProps } from "
 export function HoldingBin({ board }: ToolProps) {
   const [pack, setPack] = useState<string | null>(null);
   const assign = (pack: string, { id, name }: Member) => {
-    give(board.id, { type: "assign_pack", pack, member: id }, `${pack} to ${name}`, { undoable: true });
+    give(board.id, { type: "assign_pack", pack, member: id, agency: board.district }, `${pack} to ${name}`, {
+      undoable: true,
+    });
     setPack(null);
   };
   const pressure = ({ pressure_psi, stale, link }: Air) =>

@@ -1,5 +1,6 @@
 import { call } from "../api/client";
 import { usePolled } from "../api/polling";
+import { guestOn } from "../api/session";
 import { give } from "../commands/outbox";
 import { formatTimeOfDay } from "../format/time";
 import { formatCount } from "../format/words";
@@ -26,9 +27,13 @@ export function StationChips(station: { linked: boolean | null; stale?: boolean;
 }
 
 export function Stations({ board }: ToolProps) {
-  const load = () => call("get", "/districts/{district}/stations", { path: { district: board.district } });
-  const { value, problem } = usePolled(load, REFRESH_MS, board.district);
-  const others = value?.stations.filter(({ id }) => !board.stations.some(({ station }) => station === id));
+  const guest = guestOn(board);
+  const district = guest ?? board.district;
+  const load = () => call("get", "/districts/{district}/stations", { path: { district } });
+  const { value, problem } = usePolled(load, REFRESH_MS, district);
+  const others = value?.stations.filter(
+    ({ id }) => !board.stations.some(({ station }) => station === (guest ? `${guest}/${id}` : id)),
+  );
   const attach = (station = "") => give(board.id, { type: "attach_station", station }, `Attach ${station}`);
   return (
     <>

@@ -5,6 +5,7 @@ import { Details, Dispatched } from "./Details";
 import { EntryControl } from "./EntryControl";
 import { HoldingBin } from "./HoldingBin";
 import { JoinTablet } from "./JoinTablet";
+import { MutualAid } from "./MutualAid";
 import type { ToolProps } from "./parts";
 import { Records } from "./Records";
 import { SitePlan } from "./SitePlan";
@@ -19,6 +20,7 @@ const TOOLS = {
   Divisions,
   "Entry control": EntryControl,
   "Dispatched units": Dispatched,
+  "Mutual aid": MutualAid,
   "Holding bin": HoldingBin,
   "Base stations": Stations,
   Timers,

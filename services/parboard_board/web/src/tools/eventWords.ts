@@ -59,6 +59,8 @@ export function describer(board: Board, events: Logged[]): (event: Logged) => st
     entered: (e) =>
       `${list(`${e.unit} went in${after(" at ", e.entry_point)}`, !e.on_air && "not on air", e.bypassed_entry_control && "bypassing entry control")}: ${all(e.members)}`,
     exited: (e) => `${e.unit} came out${after(" at ", e.entry_point)}: ${all(e.members)}`,
+    district_invited: (e) => `${e.agency} invited to give mutual aid`,
+    invitation_withdrawn: (e) => `Invitation to ${e.agency} withdrawn`,
     station_attached: (e) => `Station ${e.station} attached`,
     station_detached: (e) => `Station ${e.station} detached`,
     pack_assigned: (e) => `${name(e.member)} wears pack ${e.pack}`,
