@@ -106,7 +106,7 @@ export function Timeline({ board }: ToolProps) {
 function Correction({ board, entry, words, onDone }: ToolProps & { entry: Entry; words: string; onDone: () => void }) {
   const originalMs = Date.parse(entry.head.at);
   const [atMs, setAtMs] = useState(originalMs);
-  const again = restate(entry.events);
+  const again = restate(entry.events, board.district);
   const moved = again && atMs !== originalMs;
   function correct({ reason }: Record<string, string | undefined>) {
     const { override_reason } = entry.head;

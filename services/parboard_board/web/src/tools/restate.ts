@@ -7,7 +7,7 @@ export type Replacement = NonNullable<Schemas["Correct"]["replacement"]>;
  * The command that says an entry again, so that it can be given another time. There is none where the events do not
  * hold all that was said: such an entry is struck and made afresh.
  */
-export function restate(entry: Logged[]): Replacement | undefined {
+export function restate(entry: Logged[], host: string): Replacement | undefined {
   const [e, ...rest] = entry.filter((event) => event.type !== "entry_struck");
   switch (e?.type) {
     case "entered":
@@ -33,7 +33,7 @@ export function restate(entry: Logged[]): Replacement | undefined {
     case "cylinders_changed":
       return { type: "change_cylinder", members: e.members, cylinder: e.cylinder };
     case "pack_assigned":
-      return { type: "assign_pack", pack: e.pack, member: e.member, cylinder: e.cylinder };
+      return { type: "assign_pack", pack: e.pack, member: e.member, cylinder: e.cylinder, agency: host };
     case "strategy_set":
       return { type: "set_strategy", strategy: e.strategy };
     case "benchmark_marked":
