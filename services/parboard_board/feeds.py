@@ -6,7 +6,7 @@ from collections.abc import Callable
 import msgspec
 import structlog
 
-from parboard.messages.entry import NO_DISTRICT, NO_INCIDENT, Entry
+from parboard.messages.entry import NO_INCIDENT, Entry
 from parboard.messages.journal import AlertChanges, Commit
 from parboard.messages.requests import Refusal
 from parboard.messages.settings import Token
@@ -113,9 +113,8 @@ class Feeds:
         if sum(viewer.token.hash == token.hash for viewer in viewers) >= MAX_VIEWERS_PER_TOKEN:
             raise Refusal("too_many_viewers", f"One token may have {MAX_VIEWERS_PER_TOKEN} live boards open.", 429)
 
-    def join(self, incident_log: IncidentLog, viewer: Viewer) -> Callable[[], None]:
+    def join(self, incident_log: IncidentLog, viewer: Viewer, *, is_guest: bool = False) -> Callable[[], None]:
         """Returns the way to leave."""
-        is_guest = viewer.token.district not in (incident_log.incident.district, NO_DISTRICT)
         key = (incident_log.incident.id, is_guest)
         feed = self._feeds.get(key) or Feed(self._region, incident_log, is_guest)
         feed.join(viewer)

@@ -168,7 +168,7 @@ async def watch_board(call: Call) -> web.WebSocketResponse:
         raise Refusal("websocket_required", "This route needs a WebSocket handshake (`Upgrade: websocket`).", 400)
     call.backend.feeds.require_room(call.token)
     viewer = Viewer(socket, call.token)
-    leave = call.backend.feeds.join(call.log, viewer)
+    leave = call.backend.feeds.join(call.log, viewer, is_guest=call.is_guest)
     try:
         await socket.prepare(call.request)
         await viewer.serve(call.request.transport)
