@@ -59,7 +59,9 @@ async def test_a_viewer_that_stops_reading_is_dropped_and_the_other_misses_nothi
 async def test_a_change_is_built_once_for_all_viewers(client, fire, region, feeds, monkeypatch):
     sockets = [await client.ws_connect("/") for _ in range(8)]
     builds, build = [], region.board
-    monkeypatch.setattr(region, "board", lambda incident: builds.append(incident.seq) or build(incident))
+    monkeypatch.setattr(
+        region, "board", lambda incident, **options: builds.append(incident.seq) or build(incident, **options)
+    )
 
     commit = fire.declare_mayday()
     region.apply(commit)
