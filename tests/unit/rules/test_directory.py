@@ -38,6 +38,12 @@ def test_a_token_works_until_it_is_replaced_removed_or_expires():
         assert directory_of(TOKEN, replace(TOKEN, **change)).authenticate("secret", NOW) is None
 
 
+def test_a_revoked_token_is_still_known_to_have_been_issued():
+    directory = directory_of(TOKEN, replace(TOKEN, removed=True))
+
+    assert (directory.was_issued("secret"), directory.was_issued("guess")) == (True, False)
+
+
 def test_each_district_has_its_own_settings():
     directory = directory_of(
         District(district="metro", name="Metro", timezone="UTC", policy=Policy()),
