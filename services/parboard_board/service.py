@@ -7,7 +7,7 @@ from prometheus_client import Gauge
 from parboard.messages.entry import NO_DISTRICT, Entry
 from parboard.messages.live import AirStatus, air_subject
 from parboard.messages.requests import Unavailable
-from parboard.messages.settings import FIRST_ADMIN_TOKEN_ID, Token, hash_token
+from parboard.messages.settings import FIRST_ADMIN_TOKEN_ID, first_admin_token, hash_token
 from parboard.runtime import clock
 from parboard.runtime.follower import Stored
 from parboard.runtime.service import Service
@@ -57,15 +57,8 @@ async def _register_admin(backend: Backend, secret: str) -> None:
     lost_hashes = present.lost_hashes if present else []
     if hash_token(secret) in lost_hashes:
         return
-    token = Token(
-        district=NO_DISTRICT,
-        id=FIRST_ADMIN_TOKEN_ID,
-        name="admin",
-        role="admin",
-        hash=hash_token(secret),
-        created_at=clock.now(),
-        lost_hashes=lost_hashes,
-    )
+    token = first_admin_token(secret, clock.now())
+    token.lost_hashes = lost_hashes
     while backend.region.directory.authenticate(secret, clock.now()) is None:
         try:
             await backend.save(token)

@@ -34,8 +34,7 @@ def _replace_in(data: Path, secret: str) -> None:
     stack = folder.running_stack()
     try:
         if stack:
-            urls = dict(line.split("=", 1) for line in folder.server_urls_file.read_text("utf-8").splitlines())
-            run_on_record(_register(urls["PARBOARD_NATS_URL"], secret, {}))
+            run_on_record(_register(folder.server_urls()["PARBOARD_NATS_URL"], secret, {}))
         # The lock keeps a stack from starting with the old token meanwhile.
         with contextlib.nullcontext() if stack else folder.claimed():
             write_private(folder.admin_token_file, f"{secret}\n")
@@ -57,7 +56,7 @@ async def _register(url: str, secret: str, environment: dict[str, str]) -> None:
     from parboard.messages.audit import AuditEntry
     from parboard.messages.entry import NO_DISTRICT
     from parboard.messages.fields import Actor
-    from parboard.messages.settings import FIRST_ADMIN_TOKEN_ID, Token, hash_token
+    from parboard.messages.settings import Token, first_admin_token
     from parboard.runtime import clock
     from parboard.runtime.bus import JOURNAL, Bus
     from parboard.runtime.config import Config
@@ -65,15 +64,8 @@ async def _register(url: str, secret: str, environment: dict[str, str]) -> None:
     # Standard output is for the token alone.
     structlog.configure(logger_factory=structlog.ReturnLoggerFactory())
     by = Actor("command line", "admin")
-    token = Token(
-        district=NO_DISTRICT,
-        id=FIRST_ADMIN_TOKEN_ID,
-        name="admin",
-        role="admin",
-        hash=hash_token(secret),
-        created_at=clock.now(),
-        changed_by=by.name,
-    )
+    token = first_admin_token(secret, clock.now())
+    token.changed_by = by.name
     entry = AuditEntry(
         district=NO_DISTRICT,
         id=secrets.token_hex(12),

@@ -92,6 +92,10 @@ class DataFolder:
             finally:
                 self._stack_file.unlink(missing_ok=True)
 
+    def server_urls(self) -> dict[str, str]:
+        """NATS's and Postgres's, each under the name of its environment variable."""
+        return dict(line.split("=", 1) for line in self.server_urls_file.read_text(encoding="utf-8").splitlines())
+
     def record_stack(self, stack: StackRecord) -> None:
         write_private(self._stack_file, msgspec.json.encode(stack).decode())
 

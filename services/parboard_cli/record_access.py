@@ -119,5 +119,5 @@ async def _until_postgres_answers(folder: DataFolder) -> None:
 
 
 def _servers_of(folder: DataFolder) -> Servers:
-    urls = dict(line.split("=", 1) for line in folder.server_urls_file.read_text(encoding="utf-8").splitlines())
+    urls = folder.server_urls()
     return Servers(urls["PARBOARD_DATABASE_URL"], urls["PARBOARD_NATS_URL"])

@@ -17,6 +17,7 @@ from parboard.rules.state import Member, Move
 from parboard.runtime.database import Database
 from parboard_board.reports.spreadsheet import csv_header, csv_rows
 from parboard_board.reports.standing import standing_events
+from parboard_board.reports.stays import entries_and_exits
 
 MAX_INCIDENTS = 5000
 
@@ -128,19 +129,7 @@ def stays_by_member(log: IncidentLog, now: datetime) -> Iterator[tuple[Member, l
 
     for member in incident.members.values():
         if not member.replaced:
-            yield member, [stay(member, *pair) for pair in _entries_and_exits(member)]
-
-
-def _entries_and_exits(member: Member) -> Iterator[tuple[Move, datetime | None]]:
-    entry = None
-    for move in member.moves:
-        if move.inside:
-            entry = entry or move
-        elif entry:
-            yield entry, move.at
-            entry = None
-    if entry:
-        yield entry, None
+            yield member, [stay(member, *pair) for pair in entries_and_exits(member)]
 
 
 def total_s(stays: Iterable[HazardStay]) -> float:

@@ -13,6 +13,7 @@ from parboard.rules.state import AirReport, Incident, Member, Move
 from parboard_board.reports.chronicle import Chronicle, Wearing
 from parboard_board.reports.lowest_pressures import Sample
 from parboard_board.reports.moments import moment, time_of_day
+from parboard_board.reports.stays import entries_and_exits
 
 
 @dataclass(frozen=True)
@@ -70,14 +71,10 @@ def member_sheets(
 
 
 def _stays(member: Member, until: datetime) -> list[Stay]:
-    stays, entry = [], None
-    for move in member.moves:
-        if move.inside:
-            entry = entry or move
-        elif entry:
-            stays.append(Stay(entry, move.at, (move.at - entry.at).total_seconds()))
-            entry = None
-    return [*stays, Stay(entry, None, (until - entry.at).total_seconds())] if entry else stays
+    return [
+        Stay(entry, exited_at, ((exited_at or until) - entry.at).total_seconds())
+        for entry, exited_at in entries_and_exits(member)
+    ]
 
 
 def _cylinders(member: Member, until: datetime) -> int:

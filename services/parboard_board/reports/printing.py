@@ -46,8 +46,3 @@ def render_page(template: str, **context: object) -> bytes:
 def html_response(page: bytes) -> web.Response:
     headers = {"Content-Security-Policy": CONTENT_SECURITY_POLICY}
     return web.Response(body=page, content_type="text/html", charset="utf-8", headers=headers)
-
-
-def page_response(template: str, **context: object) -> web.Response:
-    """For a small page. A large one calls `render_page` under `source.run_apart`, then `html_response`."""
-    return html_response(render_page(template, **context))

@@ -11,7 +11,6 @@ MAX_PRESSURE_PSI = 7000
 # A bare `$` would admit a trailing newline.
 DISTRICT_ID_PATTERN = r"^[A-Za-z0-9_-]{1,40}$(?!\n)"
 
-DistrictId = Annotated[str, Meta(pattern=DISTRICT_ID_PATTERN)]
 Name = Annotated[str, Meta(max_length=120, pattern=r"^(?=.*\S)[^\x00-\x1f\x7f]+$(?!\n)")]
 Text = Annotated[str, Meta(max_length=2000, pattern=r"^[^\x00-\x08\x0b\x0c\x0e-\x1f\x7f]*$")]
 Moment = Annotated[datetime, Meta(tz=True)]

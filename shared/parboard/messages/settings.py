@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Literal
 from msgspec import field
 
 from parboard.messages.alerts import AlertKind, Severity
-from parboard.messages.entry import Entry
+from parboard.messages.entry import NO_DISTRICT, Entry
 from parboard.messages.fields import CylinderName, Input, Name, Psi, Role
 from parboard.messages.people import Passport, Person
 from parboard.messages.policy import Policy
@@ -68,6 +68,18 @@ class Token(NamedSetting, tag="token/1", kw_only=True):
     expires_at: datetime | None = None
     incident: str | None = None  # the only one that it reaches, and only while that is open
     lost_hashes: list[str] = []  # of the first admin token's earlier secrets, which a board may still be started with
+
+
+def first_admin_token(secret: str, now: datetime) -> Token:
+    """Its id is fixed, so storing it revokes the one before."""
+    return Token(
+        district=NO_DISTRICT,
+        id=FIRST_ADMIN_TOKEN_ID,
+        name="admin",
+        role="admin",
+        hash=hash_token(secret),
+        created_at=now,
+    )
 
 
 class Webhook(NamedSetting, tag="webhook/1", kw_only=True):
