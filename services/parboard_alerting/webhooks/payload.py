@@ -19,6 +19,7 @@ PUBLIC_FIELDS = (
 )  # fmt: skip
 TEST_LASTS_S = 120
 HEARTBEATS_MISSED = 3
+_SIGNAL_TYPES = {"test": "webhook.test", "heartbeat": "heartbeat"}
 
 
 class Message(NamedTuple):
@@ -70,7 +71,7 @@ def _signal(webhook: Webhook, name: str, text: str, data: dict[str, object], now
         body = slack.of_text(text)
     else:
         body = {
-            "type": f"webhook.{name}",
+            "type": _SIGNAL_TYPES[name],
             "timestamp": now,
             "data": {"district": webhook.district, "text": text, **data},
         }
