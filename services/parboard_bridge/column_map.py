@@ -1,6 +1,7 @@
 """The TOML file that says what the source's columns mean."""
 
 import codecs
+import re
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated, Literal
@@ -38,7 +39,11 @@ class Time(Struct, forbid_unknown_fields=True):
         if self.format not in ("iso", "unix", "unix_ms"):
             if "%" not in self.format:
                 raise ValueError("`format` must be iso, unix, unix_ms or a pattern such as %H:%M:%S")
-            if datetime.strptime(datetime.now(UTC).strftime(self.format), self.format).tzinfo is None and not self.zone:  # noqa: DTZ007
+            try:
+                sample = datetime.strptime(datetime.now(UTC).strftime(self.format), self.format)  # noqa: DTZ007
+            except re.error:
+                raise ValueError("`format` names one part of the time twice") from None
+            if sample.tzinfo is None and not self.zone:
                 raise ValueError("this `format` has no offset, so `zone` is required")
 
 

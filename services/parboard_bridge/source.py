@@ -10,6 +10,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import BinaryIO
 
+from parboard_bridge.column_map import BridgeError
+
 CHUNK_BYTES = 65_536
 MAX_LINE_CHARS = 65_536
 POLL_S = 0.05
@@ -45,8 +47,14 @@ class Splitter:
                 return []
             marks = {codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16", codecs.BOM_UTF8[:2]: "utf-8-sig"}
             self._decoder = codecs.getincrementaldecoder(marks.get(chunk[:2], self._encoding))("replace")
-        # A writer that keeps its place after a truncation leaves a hole of NULs.
-        if not (text := self._decoder.decode(chunk).replace("\0", "")):
+        try:
+            # A writer that keeps its place after a truncation leaves a hole of NULs.
+            text = self._decoder.decode(chunk).replace("\0", "")
+        except UnicodeError as error:
+            raise BridgeError(
+                f"The source is not {self._encoding} ({error}). Set `encoding` in the map, such as utf-8 or utf-16-le."
+            ) from None
+        if not text:
             return []
         *ended, rest = re.split(r"\r\n|\r|\n", self._rest + (text.removeprefix("\n") if self._after_cr else text))
         self._rest, self._after_cr = rest[:MAX_LINE_CHARS], text.endswith("\r")

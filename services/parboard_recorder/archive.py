@@ -1,6 +1,5 @@
 """The backup file: a zip of one snapshot, with each table as Postgres's COPY text and a manifest."""
 
-import lzma
 import zipfile
 import zlib
 from collections.abc import AsyncIterator
@@ -24,7 +23,7 @@ TABLES = (
     "set_aside",
 )  # fmt: skip
 _NUMBERED = ("air_conditions", "alert_changes")
-_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, KeyError, ValueError, RuntimeError, OSError)
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, RuntimeError, OSError)
 
 
 class Unusable(Exception):
@@ -64,8 +63,13 @@ def check_archive(path: Path) -> Manifest:
         raise Unusable(f"There is no file at {path}.")
     try:
         with zipfile.ZipFile(path) as archive:
+            # Python unpacks bzip2 and LZMA with no limit on what one read gives.
+            if any(part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for part in archive.infolist()):
+                raise ValueError("it is compressed with something other than deflate")
+            if (manifest_bytes := archive.getinfo(MANIFEST).file_size) > MAX_MANIFEST_BYTES:
+                raise ValueError(f"its manifest is over the limit of {MAX_MANIFEST_BYTES >> 20} MiB")
             with archive.open(MANIFEST) as member:
-                manifest = msgspec.json.decode(member.read(MAX_MANIFEST_BYTES), type=Manifest)
+                manifest = msgspec.json.decode(member.read(manifest_bytes), type=Manifest)
             if manifest.schema_version > max(migrations()):
                 raise Unusable(f"{path} was made by a newer Parboard. Upgrade this one first.")
             for table in TABLES:

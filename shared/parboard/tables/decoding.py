@@ -12,7 +12,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_BINARY = re.compile("[\x00-\x08]")
+_BINARY = re.compile(r"[\x00-\x08\ud800-\udfff]")  # UTF-7 can decode to half a character, which cannot be stored
 
 
 def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:

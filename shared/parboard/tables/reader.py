@@ -9,9 +9,11 @@ from typing import NamedTuple
 
 from parboard.tables.cells import Row, TableError
 from parboard.tables.decoding import decode
+from parboard.tables.workbook_process import read_sheets
 
 MAX_BYTES = 64 << 20
 MAX_ROWS = 1_000_000
+MAX_COLUMNS = 16_384  # as many as a spreadsheet has
 HEADER_WITHIN_ROWS = 100
 _SEPARATORS = "\t;,|"
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -58,11 +60,9 @@ def read_table(
 
 
 def _from_workbook(content: bytes, is_header: HeaderTest, max_rows: int) -> Table:
-    from parboard.tables.workbook import sheets  # slow to load, and most files are text
-
     tables = {
         name: Table(header, _body(rows, header, max_rows))
-        for name, rows in sheets(content)
+        for name, rows in read_sheets(content).items()
         if (header := _header(rows, is_header))
     }
     filled = [name for name, table in tables.items() if table.rows]
@@ -73,9 +73,15 @@ def _from_workbook(content: bytes, is_header: HeaderTest, max_rows: int) -> Tabl
     return tables[(filled or list(tables))[0]]
 
 
+def _lines(text: str, separator: str) -> Iterator[str]:
+    for number, line in enumerate(io.StringIO(text, newline=""), 1):
+        if len(line) >= MAX_COLUMNS and line.count(separator) >= MAX_COLUMNS:
+            raise TableError(f"line {number} is over the limit of {MAX_COLUMNS:,} columns.")
+        yield line.strip(" \r\n") + "\n"
+
+
 def _split(text: str, separator: str, header_number: int | None = None) -> Iterator[Row]:
-    lines = (line.strip(" \r\n") + "\n" for line in io.StringIO(text, newline=""))
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(_lines(text, separator), delimiter=separator, skipinitialspace=True)
     number = 0
     try:
         for number, cells in enumerate(reader, 1):
