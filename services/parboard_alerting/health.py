@@ -9,6 +9,14 @@ from parboard.messages.settings import Webhook
 # By condition key. None says that all is well. A key is missing while nothing is known, as after a restart.
 Findings = dict[str, Condition | None]
 
+DISK_KEY = "disk"
+STORE_FAILING = Condition(
+    "service/nats",
+    "service_down",
+    SEVERITY_OF["service_down"],
+    "Parboard cannot save anything, and its disk may be full. No alarm will be raised. Track crews and air by radio.",
+)
+
 _WEBHOOK_PREFIX = "webhook/"
 _WHILE_DOWN = {
     "ingest": "Pack readings and PASS alarms are not arriving. Check air by radio.",
@@ -50,6 +58,14 @@ def service_down(service: str) -> Condition:
     advice = _WHILE_DOWN.get(service, "Tell the administrator.")
     text = f"Parboard's {service} service has stopped or fallen behind. {advice}"
     return Condition(service_key(service), "service_down", SEVERITY_OF["service_down"], text)
+
+
+def of_disk(free_mb: float, low_mb: int) -> Findings:
+    """Says nothing just above the limit, so that a disk which hovers there raises one alert."""
+    if free_mb < low_mb:
+        text = f"Parboard's disk has under {low_mb} MB free, and alarms stop when it is full. Tell the administrator."
+        return {DISK_KEY: Condition(DISK_KEY, "disk_low", SEVERITY_OF["disk_low"], text)}
+    return {DISK_KEY: None} if free_mb >= low_mb * 1.2 else {}
 
 
 def of_webhooks(streaks: Iterable[tuple[Webhook, float | None]], open_keys: Iterable[str], after_s: float) -> Findings:

@@ -1,6 +1,8 @@
 """Wires alerting together: the journal feeds each scope's writer, and what they write feeds the outbox."""
 
 import asyncio
+import contextlib
+import shutil
 import time
 from datetime import UTC, datetime
 
@@ -10,6 +12,7 @@ from parboard.messages.live import HEARTBEAT_SUBJECT, Heartbeat
 from parboard.messages.requests import Accepted, AcknowledgeRequest, Refusal, WebhookTestRequest
 from parboard.messages.settings import District, Webhook
 from parboard.rules.directory import Directory
+from parboard.runtime import clock
 from parboard.runtime.follower import Stored
 from parboard.runtime.journal import Journal
 from parboard.runtime.ownership import Ownership
@@ -17,6 +20,7 @@ from parboard.runtime.service import Service
 from parboard_alerting import health
 from parboard_alerting.scope import Scope
 from parboard_alerting.service_watch import ServiceWatch
+from parboard_alerting.store_alarm import StoreAlarm
 from parboard_alerting.webhooks.outbox import Outbox
 from parboard_alerting.webhooks.outcomes import Outcomes
 from parboard_alerting.writer import Writer
@@ -38,6 +42,10 @@ class Alerting:
         self._started = False
         self._failing_after_s = service.config.number("WEBHOOK_FAILING_S", 15, 1, 3600)
         self.services = ServiceWatch(service.config.number("SERVICE_DOWN_S", 15, 3, 3600))
+        self._disk_path = service.config.optional("DISK_PATH")
+        self._disk_low_mb = service.config.number("DISK_LOW_MB", 500, 0, 10_000_000)
+        self._disk: health.Findings = {} if self._disk_path else {health.DISK_KEY: None}
+        self._store_alarm = StoreAlarm()
         self._directory = Directory()
         self._outcomes = Outcomes()
         self._outbox = Outbox(self._directory, self._outcomes, service.spawn)
@@ -105,7 +113,9 @@ class Alerting:
         """Looks each second, and wakes a district's writer only when its alerts differ from what is found."""
         while True:
             self.services.look(connected=self._service.bus.connected)
+            self._look_at_disk()
             for district in filter(self._ownership.owns_or_is_stranded_with, self._directory.districts):
+                self._tell_of_store(district)
                 key = (district, NO_INCIDENT)
                 scope = self._scopes.get(key) or Scope(*key)
                 if any(bool(found) != (name in scope.open) for name, found in self._findings(scope).items()):
@@ -114,6 +124,18 @@ class Alerting:
                     if webhook.heartbeat_s:
                         self._outbox.endpoint(webhook).beat(self.services.down, time.monotonic())
             await asyncio.sleep(WATCH_EVERY_S)
+
+    def _look_at_disk(self) -> None:
+        if self._disk_path:
+            with contextlib.suppress(OSError):
+                self._disk = health.of_disk(shutil.disk_usage(self._disk_path).free / 1e6, self._disk_low_mb)
+
+    def _tell_of_store(self, district: str) -> None:
+        webhooks, failing = self._directory.of(district).webhooks.values(), self.services.store_failing
+        for webhook, delivery in self._store_alarm.news(district, webhooks, clock.now(), failing=failing):
+            endpoint = self._outbox.endpoint(webhook)
+            endpoint.owe(delivery)
+            endpoint.send_ready()
 
     async def _refresh(self) -> None:
         while True:
@@ -127,7 +149,7 @@ class Alerting:
             return {}
         webhooks = self._directory.of(scope.district).webhooks.values()
         failing_s = [(webhook, self._outbox.failing_s(webhook)) for webhook in webhooks]
-        return self.services.findings | health.of_webhooks(failing_s, scope.open, self._failing_after_s)
+        return self.services.findings | self._disk | health.of_webhooks(failing_s, scope.open, self._failing_after_s)
 
     def _apply_to_scope(self, entry: ScopedEntry, stored: Stored) -> None:
         key = (entry.district, entry.incident)

@@ -15,6 +15,7 @@ class ServiceWatch:
     def __init__(self, down_after_s: float) -> None:
         self.findings: health.Findings = {}
         self.down: list[Outage] = []
+        self.store_failing = False
         self._down_after_s = down_after_s
         self._presence = Presence()
         self._seen_ready: set[str] = set()
@@ -40,6 +41,11 @@ class ServiceWatch:
         self.down = self._presence.outages()
         ready = self._seen_ready - {outage.service for outage in self.down}
         self.findings = dict.fromkeys(map(health.service_key, ready))
+        if store := self._presence.store_outage():
+            self.down.insert(0, store)
+            self.store_failing |= bool(self._presence.store_outage(self._down_after_s))
+        elif now_s - self._listening_since_s > SILENT_S:
+            self.store_failing = False
         if now_s - self._listening_since_s > self._down_after_s:
             for outage in self._presence.outages(self._down_after_s):
                 if outage.service in self._seen_ready or now_s - self._started_s > START_GRACE_S:

@@ -72,7 +72,8 @@ class Region:
     def outages(self) -> list[Stale]:
         """Without NATS no service can be heard, so it alone is named."""
         if self._bus.connected:
-            found = [Stale(outage.service, outage.since, outage.problem) for outage in self.presence.outages()]
+            outages = filter(None, [self.presence.store_outage(), *self.presence.outages()])
+            found = [Stale(outage.service, outage.since, outage.problem) for outage in outages]
         else:
             found = [Stale("nats", clock.now(), "not connected")]
         # An outage keeps the start that it was first given, or every rebuild of a board would look like a change.

@@ -5,13 +5,14 @@ from collections.abc import Awaitable
 import msgspec
 
 from parboard.messages.audit import AuditEntry
-from parboard.messages.entry import Entry, ScopedEntry
+from parboard.messages.entry import NO_DISTRICT, Entry, ScopedEntry
 from parboard.messages.journal import AirConditions, AlertChanges, Commit, Deliveries, Orders, Retired
 from parboard.messages.settings import SETTINGS
 from parboard.messages.telemetry import Frame
 from parboard.rules.log import Logs
 from parboard.runtime.follower import Stored
 from parboard.runtime.journal import SCOPED_KINDS
+from parboard.runtime.store_check import PROBE_KIND
 from parboard_recorder.rebuilding import MARKER_KIND
 from parboard_recorder.rows import Row, entry_rows, frame_row, incident_row, set_aside_row
 from parboard_recorder.scopes import Scopes
@@ -43,7 +44,7 @@ class JournalCopy:
     def take(self, stored: Stored) -> Awaitable[None] | None:
         _, _, district, kind, key = stored.subject.split(".")
         rows: list[Row] = []
-        if kind == MARKER_KIND:
+        if kind in (MARKER_KIND, PROBE_KIND):
             return self.writer.add(stored, rows)
         try:
             entry = _entries[kind].decode(stored.data)
@@ -69,7 +70,10 @@ class TelemetryCopy:
         self.untrimmed: dict[str, int] = {}  # the sequence of each district's last frame
 
     def take(self, stored: Stored) -> Awaitable[None] | None:
-        self.untrimmed[stored.subject.rpartition(".")[2]] = stored.seq
+        district = stored.subject.rpartition(".")[2]
+        if district == NO_DISTRICT:  # a probe of the store
+            return self.writer.add(stored, [])
+        self.untrimmed[district] = stored.seq
         try:
             row = frame_row(_frames.decode(stored.data), stored)
         except Exception as error:

@@ -22,6 +22,7 @@ class Replicas:
             "PARBOARD_DATABASE_URL": self._stack.database_url,
             "PARBOARD_INTERNAL_HOST": "127.0.0.1",
             "PARBOARD_INTERNAL_PORT": "0",
+            "PARBOARD_PORT": "0",
         }
         try:
             for name in self._names:

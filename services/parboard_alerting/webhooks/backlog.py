@@ -21,6 +21,7 @@ class Delivery:
     attempts: int = 0
     resent_at: datetime | None = None
     is_refresh: bool = False  # repeats what the webhook has heard, so it is tried once and not recorded
+    in_journal: bool = True  # if not, its outcome has no change to be recorded against
 
 
 @dataclass

@@ -180,5 +180,5 @@ class Endpoint:
         attempt = DeliveryAttempt(
             delivery.change.id, self._id, outcome, clock.now(), delivery.attempts, result.status, result.problem
         )
-        if not delivery.is_refresh:
+        if delivery.in_journal and not delivery.is_refresh:
             self._report(delivery, attempt)

@@ -12,13 +12,14 @@ from parboard_cli.stack.program import Program
 
 USER = "parboard"
 
-# By default JetStream acknowledges a message up to two minutes before it syncs it to disk.
+# By default JetStream acknowledges a message up to two minutes before it syncs it to disk. It also limits itself
+# to a share of the space that is free when it starts, and would keep to that after room had been made.
 _CONFIG = """\
 # Written by `parboard up` at every start.
 listen: "{host}:{port}"
 max_payload: 8MB
 authorization {{ user: "{user}", password: "{password}" }}
-jetstream {{ sync_interval: always }}
+jetstream {{ sync_interval: always, max_file_store: 1000TB }}
 """
 
 

@@ -65,6 +65,7 @@ def plan_stack(folder: DataFolder, ports: Ports, lock: int) -> Plan:
     }
     particular = {
         "ingest": {"PARBOARD_HOST": ports.address, "PARBOARD_PORT": str(ports.ingest)},
+        "alerting": {"PARBOARD_DISK_PATH": str(folder.nats)},
         "recorder": {"PARBOARD_DATABASE_URL": database_url},
         "board": {
             "PARBOARD_HOST": ports.address,

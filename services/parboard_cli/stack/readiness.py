@@ -4,6 +4,7 @@ import asyncio
 import struct
 from contextlib import closing
 
+from parboard import SERVICES
 from parboard_cli.data_folder import DataFolder, ProcessRecord, StackRecord
 from parboard_cli.stack import postgres
 from parboard_cli.stack.ports import LOOPBACK
@@ -20,6 +21,22 @@ _SERVICE = (b"GET /readyz HTTP/1.0\r\nHost: localhost\r\n\r\n", (b"HTTP/1.0 200"
 async def find_unready(folder: DataFolder, stack: StackRecord) -> list[str]:
     answers = await asyncio.gather(*(_is_ready(folder, name, process) for name, process in stack.processes.items()))
     return [name for name, ready in zip(stack.processes, answers, strict=True) if not ready]
+
+
+async def any_service_says(stack: StackRecord, problem: str) -> bool:
+    answers = await asyncio.gather(*(_readiness_of(stack.processes[name]) for name in SERVICES))
+    return any(problem.encode() in answer for answer in answers)
+
+
+async def _readiness_of(service: ProcessRecord) -> bytes:
+    try:
+        async with asyncio.timeout(ANSWER_WAIT_S):
+            reader, writer = await asyncio.open_connection(LOOPBACK, service.port)
+            with closing(writer):
+                writer.write(_SERVICE[0])
+                return await reader.read()
+    except OSError:
+        return b""
 
 
 async def _is_ready(folder: DataFolder, name: str, process: ProcessRecord) -> bool:

@@ -13,6 +13,7 @@ from parboard_cli.data_folder import DataFolder
 from parboard_cli.stack.plan import Plan
 from parboard_cli.stack.process_group import Command, ProcessGroup
 from parboard_cli.stack.program import Program
+from parboard_cli.stack.readiness import any_service_says
 
 # The wait before a restart, by how many short lives came in a row. Even the longest leaves time for alarms to flow
 # again within five seconds.
@@ -21,6 +22,9 @@ SHORT_LIFE_S = 5.0
 STOP_WAIT_S = 5.0
 LOG_LIMIT_BYTES = 10_000_000
 LOG_CHECK_INTERVAL_S = 2.0
+STORE_CHECK_INTERVAL_S = 5.0
+STORE_RESTART_INTERVAL_S = 30.0
+ROOM_TO_RESTART_BYTES = 16_000_000
 
 
 class Supervisor:
@@ -40,6 +44,7 @@ class Supervisor:
                     tasks.create_task(self._keep_running(program))
                 tasks.create_task(self._keep_record())
                 tasks.create_task(self._keep_logs_small())
+                tasks.create_task(self._keep_store_writable())
         finally:
             # Services go first, so that they can finish their writes while the servers still answer.
             for programs in (self._plan.services, self._plan.servers):
@@ -107,6 +112,20 @@ class Supervisor:
             except OSError:  # Most likely a full disk, which must not stop the restarts.
                 self._pids_changed.set()
                 await asyncio.sleep(1)
+
+    async def _keep_store_writable(self) -> None:
+        """After a write that a full disk refused, NATS takes no more until it is restarted."""
+        from parboard.messages.live import CANNOT_STORE
+
+        while True:
+            await asyncio.sleep(STORE_CHECK_INTERVAL_S)
+            with suppress(OSError):
+                # Without room it might not come back, and while it runs the boards can at least say what is wrong.
+                has_room = shutil.disk_usage(self._folder.nats).free >= ROOM_TO_RESTART_BYTES
+                if has_room and await any_service_says(self._plan.record, CANNOT_STORE):
+                    self._say("nats cannot store although its disk has room.")
+                    self._running["nats"].kill()
+                    await asyncio.sleep(STORE_RESTART_INTERVAL_S)
 
     async def _keep_logs_small(self) -> None:
         while True:

@@ -14,7 +14,7 @@ AlertKind = Literal[
     "low_air", "link_lost", "station_silent", "unit_not_responding", "par_overdue", "evacuation_unconfirmed",
     "lone_member", "left_behind", "unqualified_entry", "entry_while_defensive", "service_down",
     "par_due", "turn_back", "air_check_due", "low_battery", "freelancing", "no_rit", "count_mismatch",
-    "transit_overdue", "rehab_due", "role_unfilled", "capacity", "webhook_failing",
+    "transit_overdue", "rehab_due", "role_unfilled", "capacity", "webhook_failing", "disk_low",
     "duration_check", "announcement",
 ]  # fmt: skip
 
@@ -29,7 +29,7 @@ _KINDS: dict[Severity, tuple[AlertKind, ...]] = {
     ),
     "warning": (
         "par_due", "turn_back", "air_check_due", "low_battery", "freelancing", "no_rit", "count_mismatch",
-        "transit_overdue", "rehab_due", "role_unfilled", "capacity", "webhook_failing",
+        "transit_overdue", "rehab_due", "role_unfilled", "capacity", "webhook_failing", "disk_low",
     ),
     "notice": ("duration_check", "announcement"),
 }  # fmt: skip

@@ -8,6 +8,8 @@ from msgspec import Struct
 from parboard.messages.telemetry import PackAlarm
 
 HEARTBEAT_SUBJECT = "parboard.heartbeat"
+# How a service's problem starts when NATS answers and takes no writes.
+CANNOT_STORE = "NATS cannot store"
 
 
 def air_subject(district: str = "*", incident: str = "*") -> str:

@@ -78,6 +78,8 @@ class Bus:
         self.clustered = False
         self.refusal: str | None = None
         """Why NATS will not have this client, where the cause is a setting."""
+        self.unwritable: dict[str, str] = {}
+        """The error of each stream whose latest write failed, by the second word of its subjects."""
         self._last_error = ""
         self._in_hand: set[asyncio.Task[None]] = set()
 
@@ -166,14 +168,30 @@ class Bus:
     async def store(self, subject: str, payload: bytes, headers: dict[str, str] | None = None) -> PubAck:
         """Returns once the message is on disk. After `Unavailable` it may or may not be."""
         self._require_connection()
+        stream = subject.split(".")[1]
         try:
-            return await self.jetstream.publish(subject, payload, headers=headers)
+            stored = await self.jetstream.publish(subject, payload, headers=headers)
         except nats.errors.MaxPayloadError as error:
             raise Refusal("too_large", f"{len(payload)} bytes is more than NATS will store at once.", 413) from error
         except nats.errors.Error as error:
             if isinstance(error, APIError) and error.err_code in _WRONG_LAST_SEQUENCE:
                 raise Conflict(subject) from error
+            self.unwritable[stream] = str(error)
             raise Unavailable(f"NATS did not store it ({error}). Try again.") from error
+        if not stored.duplicate:
+            self.unwritable.pop(stream, None)
+        return stored
+
+    async def answers(self) -> bool:
+        """Whether NATS itself is responsive, whatever the state of its streams."""
+        if not self.connected:
+            return False
+        try:
+            await self.client.request("parboard.nobody", timeout=STORE_TIMEOUT_S)
+        except nats.errors.Error as error:
+            # Nobody listens there, and only a working server can say so.
+            return isinstance(error, nats.errors.NoRespondersError)
+        return True
 
     async def last_stored(self, stream: str, subject: str) -> RawStreamMsg | None:
         self._require_connection()

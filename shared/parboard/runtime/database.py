@@ -23,6 +23,7 @@ MAX_CONNECTIONS = 4
 
 # A client that is frozen in a transaction would otherwise keep its locks, and stall the replica that took over.
 _ABANDONED_TRANSACTION_MS = 15_000
+_OVERRUN_S = 5
 # SQLSTATE classes that blame the values: bad data, a broken constraint, a value past a limit.
 _REJECTIONS = ("22", "23", "54")
 
@@ -76,9 +77,11 @@ class Database:
     async def transaction(self, timeout_s: float = WORK_TIMEOUT_S) -> AsyncIterator[Connection]:
         # The driver's own transaction would answer a timeout by waiting, without limit, to roll back.
         async with self.connection(timeout_s) as connection:
-            await connection.execute(
-                f"BEGIN; SET LOCAL idle_in_transaction_session_timeout = {_ABANDONED_TRANSACTION_MS}"
-            )
+            begin = f"BEGIN; SET LOCAL idle_in_transaction_session_timeout = {_ABANDONED_TRANSACTION_MS}"
+            if connection.get_server_version().major >= 17:
+                # One that froze halfway through sending a statement does not count as idle.
+                begin += f"; SET LOCAL transaction_timeout = {round((timeout_s + _OVERRUN_S) * 1000)}"
+            await connection.execute(begin)
             yield connection
             await connection.execute("COMMIT")
 

@@ -22,6 +22,7 @@ from parboard.runtime.config import Config, ConfigError
 from parboard.runtime.journal import Apply, Journal
 from parboard.runtime.ownership import Ownership
 from parboard.runtime.proxies import behind_proxies
+from parboard.runtime.store_check import StoreCheck
 from parboard.runtime.tls import server_context
 
 MAX_LAG_S = 5.0
@@ -49,6 +50,7 @@ class Service:
         self.failure: BaseException | None = None
         self.exporters: list[Callable[[], Awaitable[list[bytearray]]]] = []
         """Each adds text to /metrics. For series too many to write without letting other work run in between."""
+        self._store_check = StoreCheck(self.bus)
         self._checks: list[Callable[[], str | None]] = []
         self._tasks: set[asyncio.Task[None]] = set()
 
@@ -63,6 +65,8 @@ class Service:
     def problem(self) -> str | None:
         if not self.bus.connected:
             return f"cannot reach NATS: {self.bus.refusal}" if self.bus.refusal else "cannot reach NATS"
+        if problem := self._store_check.problem():
+            return problem
         if not self.started:
             return "starting"
         return next(filter(None, (check() for check in self._checks)), None)
@@ -131,6 +135,7 @@ class Service:
         READY.labels(self.name).set_function(lambda: self.problem() is None)
         await self.serve_http(_internal_app(self), 0, "INTERNAL_")
         await self.bus.connect(nats_url, f"parboard-{self.name}", self.config)
+        self.spawn(self._store_check.run())
         # What is loaded by now lives for ever, and scanning it again would only delay alarms.
         gc.freeze()
         await run(self)
@@ -167,6 +172,16 @@ def _internal_app(service: Service) -> web.Application:
     return app
 
 
+class _ForgivingLogger(structlog.WriteLogger):
+    """A log on a full disk must not stop the service that has to say so."""
+
+    def msg(self, message: str) -> None:
+        with contextlib.suppress(OSError):
+            super().msg(message)
+
+    debug = info = warning = error = critical = exception = msg
+
+
 def _log_as_json(name: str) -> None:
     """One JSON object a line on standard error, for our own messages and our libraries' alike."""
     shared: list[structlog.typing.Processor] = [
@@ -177,7 +192,7 @@ def _log_as_json(name: str) -> None:
     ]
     structlog.configure(
         processors=[*shared, structlog.processors.JSONRenderer()],
-        logger_factory=structlog.WriteLoggerFactory(sys.stderr),
+        logger_factory=lambda *_: _ForgivingLogger(sys.stderr),
         wrapper_class=structlog.make_filtering_bound_logger(logging.INFO),
     )
     handler = logging.StreamHandler()

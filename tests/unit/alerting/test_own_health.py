@@ -5,7 +5,7 @@ import time
 import pytest
 
 from parboard import SERVICES
-from parboard.messages.live import Heartbeat
+from parboard.messages.live import CANNOT_STORE, Heartbeat
 from parboard.messages.settings import Webhook
 from parboard.rules.directory import Directory
 from parboard.runtime import clock
@@ -77,3 +77,26 @@ def test_a_failing_webhook_is_reported_once_to_the_others_and_never_to_itself():
     assert "hush" not in scope.open["webhook/dead"].alert.text
     assert changes((dead, 99), (other, 0)) == changes((dead, None), (other, None)) == []
     assert changes((other, 0)) == [("alert.cleared", ["other"])]
+
+
+def test_one_replica_that_cannot_store_raises_the_alarm_and_only_hearing_otherwise_ends_it(watched):
+    def cannot_store(seconds):
+        for _ in range(seconds):
+            watched.watch.hear(Heartbeat("ingest", "2", CANNOT_STORE))
+            watched.run(1)
+        return watched.watch.store_failing
+
+    assert not cannot_store(10)
+    assert [outage.service for outage in watched.watch.down] == ["nats"]
+    assert cannot_store(6)
+    watched.run(10, connected=False)
+    watched.run(2)
+    assert watched.watch.store_failing
+    watched.run(3)
+    assert not watched.watch.store_failing
+
+
+def test_a_disk_that_hovers_at_its_limit_neither_raises_again_nor_clears():
+    assert health.of_disk(499, 500)["disk"].kind == "disk_low"
+    assert health.of_disk(510, 500) == {}
+    assert health.of_disk(600, 500) == {"disk": None}
