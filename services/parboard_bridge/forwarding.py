@@ -10,6 +10,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from parboard_bridge.column_map import BridgeError, ColumnMap
+from parboard_bridge.racing import until_one_ends
 from parboard_bridge.readings import Reader
 from parboard_bridge.source import Line, follow_file, read_stream
 from parboard_bridge.spool import Spool
@@ -32,13 +33,7 @@ async def forward(
     """Returns when standard input has ended and the spool is empty. A file is followed for ever."""
     with contextlib.closing(Spool(spool_path, say)) as spool:
         uplink = Uplink(url, token, spool, say, write_order)
-        tasks = asyncio.create_task(uplink.run()), asyncio.create_task(_fill(spool, uplink, columns, file, say))
-        try:
-            await next(asyncio.as_completed(tasks))
-        finally:
-            for task in tasks:
-                task.cancel()
-            await asyncio.gather(*tasks, return_exceptions=True)
+        await until_one_ends(uplink.run(), _fill(spool, uplink, columns, file, say))
 
 
 async def _fill(

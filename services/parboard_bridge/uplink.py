@@ -14,6 +14,7 @@ import msgspec
 
 from parboard.trust import trusting_connector, why_unreachable
 from parboard_bridge.column_map import BridgeError
+from parboard_bridge.racing import until_one_ends
 from parboard_bridge.spool import Spool
 
 HEARTBEAT_S = 2
@@ -62,14 +63,9 @@ class Uplink:
         async with asyncio.timeout(LIVE_TIMEOUT_S):
             socket = await session.ws_connect(self._url, heartbeat=10)
         self._was_accepted = True
-        jobs = self._listen(socket), self._drain(socket, live=True), self._drain(socket, live=False)
-        tasks = [asyncio.create_task(job) for job in jobs]
         try:
-            await next(asyncio.as_completed(tasks))
+            await until_one_ends(self._listen(socket), self._drain(socket, live=True), self._drain(socket, live=False))
         finally:
-            for task in tasks:
-                task.cancel()
-            await asyncio.gather(*tasks, return_exceptions=True)
             with contextlib.suppress(TimeoutError):
                 await asyncio.wait_for(socket.close(), RETRY_S)
 
