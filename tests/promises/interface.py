@@ -23,7 +23,7 @@ from parboard.runtime import bus
 from parboard.runtime.presence import Outage
 from parboard_air.rules.district import Checkpoint
 from parboard_alerting.webhooks import payload
-from parboard_board.api.openapi import document
+from parboard_board.api.openapi import document, structs_in
 from parboard_board.api.schema_refs import REF_TEMPLATE
 from parboard_bridge.column_map import ColumnMap
 from parboard_cli.main import app
@@ -59,7 +59,7 @@ def messages():
     }
     shapes = accepted | {"ingest answer": Answer}
     generated, components = msgspec.json.schema_components(shapes.values(), ref_template=REF_TEMPLATE)
-    for struct in _structs_in(msgspec.inspect.multi_type_info(shapes.values()), set()):
+    for struct in structs_in(msgspec.inspect.multi_type_info(shapes.values()), set()):
         if struct.__struct_config__.array_like:
             components[struct.__name__][FIELD_ORDER] = struct.__struct_fields__
     schemas = dict(zip(shapes, generated, strict=True))
@@ -159,17 +159,6 @@ def _tagged_in(*modules):
     """Whole messages, whose tags end in a version."""
     structs = [each for module in modules for each in vars(module).values() if hasattr(each, "__struct_config__")]
     return {tag: each for each in structs if "/" in (tag := each.__struct_config__.tag or "")}
-
-
-def _structs_in(nodes, found):
-    for node in nodes:
-        if isinstance(node, msgspec.inspect.StructType):
-            if node.cls not in found:
-                found.add(node.cls)
-                _structs_in([field.type for field in node.fields], found)
-        elif isinstance(node, msgspec.inspect.Type | tuple):
-            _structs_in(node if isinstance(node, tuple) else msgspec.structs.astuple(node), found)
-    return found
 
 
 def _field_types(value):

@@ -36,7 +36,7 @@ def document() -> Schema:
     components["BoardChanges"] = _all_optional(components["Board"], "BoardChanges", "The sections that changed.")
     components["PolicyOverrides"] = _all_optional(components["Policy"], "PolicyOverrides", "Changes to a profile.")
     components["LoggedEvent"] = {"allOf": [ref("EventHeader"), ref("AnyEvent")]}
-    for struct in _structs_in(msgspec.inspect.multi_type_info(responses), set()):
+    for struct in structs_in(msgspec.inspect.multi_type_info(responses), set()):
         if not struct.__struct_config__.omit_defaults:
             components[struct.__name__]["required"] = list(components[struct.__name__]["properties"])
 
@@ -68,16 +68,16 @@ def _all_optional(schema: Schema, title: str, description: str) -> Schema:
     return schema | {"title": title, "description": description, "properties": properties, "required": []}
 
 
-def _structs_in(nodes: Iterable[object], found: set[type[msgspec.Struct]]) -> set[type[msgspec.Struct]]:
+def structs_in(nodes: Iterable[object], found: set[type[msgspec.Struct]]) -> set[type[msgspec.Struct]]:
     for node in nodes:
         if isinstance(node, msgspec.inspect.StructType):
             if node.cls not in found:
                 found.add(node.cls)
-                _structs_in((field.type for field in node.fields), found)
+                structs_in((field.type for field in node.fields), found)
         elif isinstance(node, msgspec.inspect.Type):
-            _structs_in(msgspec.structs.astuple(node), found)
+            structs_in(msgspec.structs.astuple(node), found)
         elif isinstance(node, tuple):
-            _structs_in(node, found)
+            structs_in(node, found)
     return found
 
 
