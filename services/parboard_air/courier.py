@@ -12,6 +12,7 @@ from parboard.rules.directory import Directory
 from parboard.runtime import clock
 from parboard.runtime.bus import Bus
 from parboard.runtime.journal import Journal
+from parboard_air.pacing import Pacer
 from parboard_air.rules import errands
 from parboard_air.rules.district import DistrictAir
 
@@ -40,11 +41,13 @@ class Courier:
                 async with asyncio.timeout(ORDERS_S):
                     await self.incident_changed.wait()
 
-    async def send_entries(self, journal: Journal) -> None:
+    async def send_entries(self, journal: Journal, pacer: Pacer) -> None:
         """Asks again until the log shows each one, or refuses it."""
         air, refused = self._air, set[str | None]()
         while True:
             await asyncio.sleep(ENTRIES_S)
+            if air.packs:
+                await pacer.wait_turn()
             due = list(errands.entries(air, self._directory.of(air.id).packs, clock.now().timestamp()))
             if len(refused) > MAX_REFUSED:
                 refused.clear()

@@ -11,6 +11,7 @@ from parboard.runtime.follower import Stored
 from parboard.runtime.journal import Journal
 from parboard.runtime.service import Service
 from parboard_air import metrics
+from parboard_air.pacing import Pacer
 from parboard_air.watch import STATUS_AT_LEAST_EVERY_S, Watch
 
 KINDS = (District, Station, PackRegistry, Commit, AirConditions, Orders, Retired)
@@ -25,6 +26,7 @@ class Watches:
     def __init__(self, service: Service) -> None:
         self._service = service
         self._directory, self._logs = Directory(), Logs()
+        self._pacer = Pacer()
         self._journal: Journal | None = None
         self._watches: dict[str, Watch] = {}
         self._running: dict[str, asyncio.Task[None]] = {}
@@ -77,8 +79,11 @@ class Watches:
             if district not in self._running:
                 self._running[district] = self._service.spawn(self._watches[district].run(self._journal))
         elif running := self._running.pop(district, None):
+            old = self._watches[district]
             running.cancel()
-            self._watches[district] = self._successor(self._watches[district])
+            # A watch refers to itself, so it waits for a full garbage collection, which steady traffic never brings.
+            running.add_done_callback(lambda _: old.air.discard_packs())
+            self._watches[district] = self._successor(old)
 
     def _successor(self, old: Watch) -> Watch:
         """Keeps what came from the journal. The packs, and whatever was unsaid about them, are now out of date."""
@@ -90,7 +95,7 @@ class Watches:
         return watch
 
     def _new_watch(self, district: str) -> Watch:
-        return Watch(district, self._directory, self._service.bus, self._status_gap_s)
+        return Watch(district, self._directory, self._service.bus, self._pacer, self._status_gap_s)
 
     def _status_gap_s(self) -> float:
         return min(max(QUIET_STATUS_GAP_S, self.pack_count() / STATUS_PACKS_PER_S), STATUS_AT_LEAST_EVERY_S)

@@ -23,6 +23,7 @@ from parboard.runtime.follower import Follower, Stored
 from parboard.runtime.journal import Journal
 from parboard_air import checkpoints, metrics
 from parboard_air.courier import Courier
+from parboard_air.pacing import Pacer
 from parboard_air.published import Published
 from parboard_air.rules.district import DistrictAir
 from parboard_air.rules.status import status_of
@@ -41,13 +42,16 @@ def _now() -> float:
 
 
 class Watch:
-    def __init__(self, district: str, directory: Directory, bus: Bus, status_gap_s: Callable[[], float]) -> None:
+    def __init__(
+        self, district: str, directory: Directory, bus: Bus, pacer: Pacer, status_gap_s: Callable[[], float]
+    ) -> None:
         self.air = DistrictAir(district, directory, self._pack_failed)
         self.published = Published()
         self.courier = Courier(self.air, directory, bus)
         self.caught_up = asyncio.Event()
         self.follower = Follower(bus, TELEMETRY, telemetry_subject(district), self._on_frame)
         self._bus = bus
+        self._pacer = pacer
         self._status_gap_s = status_gap_s
         self._journal: Journal
         self._seq = 0
@@ -77,7 +81,7 @@ class Watch:
             for work in (self._publish_when_asked, self._tick, self._send_status, self._save):
                 tasks.create_task(work())
             tasks.create_task(self.courier.send_orders(journal))
-            tasks.create_task(self.courier.send_entries(journal))
+            tasks.create_task(self.courier.send_entries(journal, self._pacer))
 
     def follow(self, incident: Incident, recorded_at: float) -> None:
         self.air.follow(incident, recorded_at)
@@ -104,7 +108,7 @@ class Watch:
     def _was_deaf(self) -> None:
         self.air.was_deaf(_now())
 
-    def _on_frame(self, stored: Stored) -> Awaitable[None] | None:
+    def _on_frame(self, stored: Stored) -> Awaitable[None]:
         # Frames up to the last one that changed a condition have had their effect. Any beyond it may not have.
         if stored.seq > self.published.telemetry_seq:
             self._resume()
@@ -113,7 +117,8 @@ class Watch:
         self.air.hear(frame, _now())
         metrics.READINGS.inc(len(frame.readings))
         self._changed(frame.received_at)
-        return self._publish_for(frame) if self._outbox else None
+        # Waiting frames are handled without a pause, which would hold up other districts and let the lease lapse.
+        return self._publish_for(frame) if self._outbox else asyncio.sleep(0)
 
     async def _publish_for(self, frame: Frame) -> None:
         await self._publish()
@@ -158,13 +163,12 @@ class Watch:
             for scope in scopes:
                 due_at = sent_at.get(scope, 0) + (gap_s if scope in changed else STATUS_AT_LEAST_EVERY_S)
                 if due_at - STATUS_EARLY_S <= time.monotonic():
+                    await self._pacer.wait_turn()
                     changed.discard(scope)
                     sent_at[scope] = time.monotonic()
                     status = status_of(self.air, scope, _now(), self._pack_failed)
                     if self._journal.owns(self.air.id):
                         await self._bus.announce(air_subject(self.air.id, scope), status)
-                    # An alarm must not wait for the status of a hundred incidents.
-                    await asyncio.sleep(0)
                 else:
                     wake_at = min(wake_at, due_at)
             with contextlib.suppress(TimeoutError):
@@ -176,6 +180,7 @@ class Watch:
             await asyncio.sleep(CHECKPOINT_S)
             if not self._unsaved:
                 continue
+            await self._pacer.wait_turn()
             seq, encoded = self._seq, msgspec.msgpack.encode(self.air.checkpoint(self._seq))
             self._unsaved = False
             # The frames behind a checkpoint are never read again, so their alarms must be on disk first.

@@ -71,6 +71,10 @@ class DistrictAir:
         self.stations = {station.id: station for station in checkpoint.stations}
         self.reconsider(now)
 
+    def discard_packs(self) -> None:
+        """Frees their memory and ends no condition. Only for a district that this object will never hear again."""
+        self.packs, self.placements, self.by_scope = {}, {}, {}
+
     def resume(self, published: Iterable[tuple[str, Condition]]) -> None:
         """Carries on from the conditions in the journal, which may be newer than the checkpoint."""
         self.resumed = True

@@ -23,16 +23,14 @@ class Placement:
     # A pack that nobody wears is neither inside nor outside: it could be anywhere.
     inside: bool = field(init=False)
     outside: bool = field(init=False)
+    entered_at: float = field(init=False)
 
     def __post_init__(self) -> None:
         self.scope = self.incident.id if self.incident else NO_INCIDENT
         lost = bool(self.incident and self.wearer and self.incident.is_lost(self.wearer))
         self.inside = self.wearer is not None and (self.wearer.inside or lost)
         self.outside = self.wearer is not None and not self.inside
-
-    @property
-    def entered_at(self) -> float:
-        return self.wearer.entered_at.timestamp() if self.wearer and self.wearer.entered_at else 0.0
+        self.entered_at = self.wearer.entered_at.timestamp() if self.wearer and self.wearer.entered_at else 0.0
 
     @property
     def came_out_at(self) -> float | None:

@@ -83,5 +83,7 @@ def _cylinder_number(pack: Pack, placed: Placement) -> int:
     wearer = placed.wearer
     if wearer is None:
         return pack.gauge.cylinder_number or 1
+    if pack.gauge.cylinder_number < 2 and not wearer.cylinder_changes:
+        return 1
     changed_since = wearer.pack_since is not None and pack.gauge.opened_at > wearer.pack_since.timestamp()
     return max(countdowns.cylinder_number(wearer), min(2, pack.gauge.cylinder_number) if changed_since else 1)
