@@ -68,6 +68,7 @@ class Watch:
         checkpoint = await checkpoints.load(self._bus, self.air.id)
         self.air.restore(checkpoint, _now())
         self._seq = self.follower.seq = checkpoint.telemetry_seq
+        del checkpoint  # or this frame would keep every pack alive, even once the watch is cancelled
         async with contextlib.AsyncExitStack() as undo, asyncio.TaskGroup() as tasks:
             tasks.create_task(self.follower.run())
             await self.follower.catch_up_at_length()
