@@ -203,3 +203,22 @@ async def test_a_request_gets_its_answer_its_refusal_or_word_that_nobody_is_ther
     with pytest.raises(Refusal) as refused:
         await bus.ask(request("unknown"))
     assert (refused.value.status, refused.value.code) == (404, "not_found")
+
+
+async def test_a_task_that_is_cancelled_while_it_talks_to_nats_ends(bus):
+    async def talk():
+        while True:
+            await bus.last_stored(JOURNAL, journal_subject())
+            await bus.client.publish("nobody.listens")
+
+    for turns in range(60):
+        tasks = [asyncio.create_task(talk()) for _ in range(20)]
+        for _ in range(turns * 3):
+            await asyncio.sleep(0)
+        for task in tasks:
+            task.cancel()
+        _, running = await asyncio.wait(tasks, timeout=2)
+        survivors = len(running)
+        while running := [task for task in running if task.cancel()]:
+            await asyncio.sleep(0)
+        assert survivors == 0

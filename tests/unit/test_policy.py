@@ -89,7 +89,7 @@ def test_check_reports_every_bad_key_and_a_missing_file(check):
 
 def test_no_code_branches_on_a_profiles_name():
     sources = [*ROOT.glob("shared/**/*.py"), *ROOT.glob("services/**/*.py"), *ROOT.glob("services/*/web/src/**/*.ts*")]
-    names = re.compile("|".join(f'"{name}"' for name in PROFILES if "-" in name) + r"|\.profile (==|!=|in )")
+    names = re.compile("|".join(f'"{name}"' for name in PROFILES if "-" in name) + r'|\.profile (===?|!==?|in) ["(\[]')
 
     assert [source.name for source in sources if names.search(source.read_text())] == []
 

@@ -44,6 +44,7 @@ _STREAMS = (
 _replies = msgspec.json.Decoder(Accepted | Refused)
 log = structlog.get_logger()
 
+T = TypeVar("T")
 M = TypeVar("M", bound=msgspec.Struct)
 R = TypeVar("R", bound=Request)
 
@@ -62,7 +63,24 @@ def is_leaderless(info: StreamInfo) -> bool:
     return bool(info.cluster and info.cluster.name and not info.cluster.leader)
 
 
+async def _cancellably(call: Awaitable[T]) -> T:
+    """The library can swallow a cancellation, and a task that was told to stop would then run for ever."""
+    task = asyncio.current_task()
+    before = task.cancelling() if task else 0
+    try:
+        return await call
+    finally:
+        if task and task.cancelling() > before:
+            raise asyncio.CancelledError
+
+
 class _PromptClient(Client):
+    async def request(self, *arguments: Any, **options: Any) -> Msg:
+        return await _cancellably(super().request(*arguments, **options))
+
+    async def _flush_pending(self, force_flush: bool = False) -> Any:
+        return await _cancellably(super()._flush_pending(force_flush))
+
     async def _attempt_reconnect(self) -> None:
         # The library closes the old link politely, and over TLS that waits 30 s for a node that has lost power.
         if writer := getattr(self._transport, "_io_writer", None):
