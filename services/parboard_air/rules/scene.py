@@ -14,9 +14,13 @@ from parboard_air.rules.pack import Pack
 _WHAT = {"turn_back": "air at the turn-back point", "low_air": "low air", "air_critical": "air critical"}
 
 
-def counted_down(incident: Incident, packs: Mapping[str, Pack], now: float) -> Iterator[tuple[Member, Countdown]]:
+def counted_down(
+    incident: Incident, packs: Mapping[str, Pack], now: float, *, only_inside: bool = False
+) -> Iterator[tuple[Member, Countdown]]:
     """The members whose pack, if they have one, has given no pressure for this entry."""
     for member in incident.members_on_scene():
+        if only_inside and not (member.moves and member.moves[-1].inside):
+            continue
         if pack := packs.get(member.pack or ""):
             went_in_off = pack.off and member.inside and member.entered_at and pack.at < member.entered_at.timestamp()
             if pack.gauge.pressure_psi is not None and pack.at > pack.closed_at and not went_in_off:
@@ -27,7 +31,8 @@ def counted_down(incident: Incident, packs: Mapping[str, Pack], now: float) -> I
 
 def conditions(incident: Incident, packs: Mapping[str, Pack], now: float) -> Iterator[Condition]:
     """`packs` are the incident's own."""
-    for member, countdown in counted_down(incident, packs, now):
+    # This runs on every commit, and a countdown goes through all of a member's moves.
+    for member, countdown in counted_down(incident, packs, now, only_inside=True):
         if countdown.air.on_air:
             subject = f"{wording.who(member)}, {wording.where(incident, incident.units[member.unit])}"
             yield from _running_low(countdown, subject, f"member/{member.id}", member.id, member.unit)
