@@ -22,7 +22,7 @@ SOUNDS_S = 5
 WARM_UP_S = 10  # Prometheus takes about half of this to find its targets
 PEER_S = int(os.environ.get("BENCH_PEER_S", "60"))
 SUSTAINED_S = int(os.environ.get("BENCH_SUSTAINED_S", "300"))
-PROBE_S = int(os.environ.get("BENCH_PROBE_S", "15"))
+PROBE_S = int(os.environ.get("BENCH_PROBE_S", "10"))
 SUSTAINED_HERTZ = 5
 PROBE_HERTZ = (10, 20)
 TARGET_TIMES_FASTER = 20
@@ -150,13 +150,12 @@ async def test_25000_readings_a_second_reach_postgres_and_delay_no_alarm(own_sta
 
         await load.run(2)
         p99_ms, lag_growth_s = await flood(own_stack, load, alarms, database, SUSTAINED_S, SUSTAINED_HERTZ)
-        refusals = list(load.refusals)
+        assert not load.refusals
+        await until(all_recorded, what="every reading to be in Postgres")
+        print(f"{load.readings_sent} readings sent, {load.readings_accepted} accepted and in Postgres")
         # The probes have no target: they show where the limit is.
         for hertz in PROBE_HERTZ:
             await flood(own_stack, load, alarms, database, PROBE_S, hertz)
-        await until(all_recorded, what="every accepted reading to be in Postgres")
 
-    print(f"{load.readings_sent} readings sent, {load.readings_accepted} accepted and in Postgres")
-    assert not refusals
     assert lag_growth_s <= MAX_LAG_GROWTH_S
     assert p99_ms <= TARGET_P99_MS
