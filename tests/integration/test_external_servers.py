@@ -115,10 +115,20 @@ async def test_a_tls_link_that_goes_silent_is_dropped_without_waiting_for_a_good
     bus, reconnected = Bus(), asyncio.Event()
     bus.on_reconnect.add(reconnected.set)
     await asyncio.wait_for(bus.connect(cluster.url, "test", cluster.config()), 60)
-    cluster.processes[bus.client._server_info["server_name"]].send_signal(signal.SIGSTOP)
+    dropped = asyncio.Event()
+
+    async def note_drop():
+        dropped.set()
+
+    bus.client._disconnected_cb = note_drop
+    node = cluster.processes[bus.client._server_info["server_name"]]
+    node.send_signal(signal.SIGSTOP)
 
     await bus.client._process_op_err(StaleConnectionError())  # what missed pings lead to
 
     # Waiting for TLS to close politely takes 30 s.
-    await asyncio.wait_for(reconnected.wait(), 15)
+    await asyncio.wait_for(dropped.wait(), 15)
+    # How soon the other nodes take a client while one is frozen is up to NATS, and is not what this tests.
+    node.send_signal(signal.SIGCONT)
+    await asyncio.wait_for(reconnected.wait(), 60)
     await bus.client.close()
