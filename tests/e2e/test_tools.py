@@ -4,6 +4,7 @@ from datetime import UTC, datetime, timedelta
 
 from playwright.async_api import expect
 
+from tests.support.api import until
 from tests.support.station import new_station
 
 
@@ -13,8 +14,15 @@ async def tap(within, *names):
 
 
 async def open_tool(page, name):
-    await tap(page, "Tools")
-    await tap(page.get_by_role("dialog"), name)
+    menu = page.get_by_role("dialog", name="Tools", exact=True)
+
+    async def opens():
+        await tap(page, "Tools")
+        return await menu.is_visible()
+
+    # Chromium may take a tap straight after a swipe as the end of a fling, and not as a click.
+    await until(opens, what="the tools menu")
+    await tap(menu, name)
     return page.get_by_role("dialog", name=name)
 
 

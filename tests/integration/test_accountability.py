@@ -60,7 +60,9 @@ async def test_two_tablets_land_in_one_order_or_one_is_told_why_not(desks):
 
 
 async def test_a_deadline_missed_in_an_outage_fires_once_stamped_when_it_was_due(breakable):
-    incident = await (await new_district(breakable, par_interval_s=2)).open_incident()
+    # Backdated, so that the first PAR is due in a moment and the second not until long after the test.
+    district = await new_district(breakable, par_interval_s=900, duration_check_s=0)
+    incident = await district.open_incident(at=(datetime.now(UTC) - timedelta(seconds=898)).isoformat())
     with breakable.frozen("par"):
         await incident.command("check_in", unit="E23", head_count=2)
         await incident.command("enter", unit="E23")
