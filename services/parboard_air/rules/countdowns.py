@@ -25,57 +25,85 @@ class Countdown(NamedTuple):
 
 def cylinder_number(member: Member) -> int:
     """Of this person, whatever packs they have worn. A change that both a pack and an officer logged counts once."""
-    entries = [move.at for move in member.moves if move.inside]
+    entries = [move.at for move in member.moves if move.inside] if member.cylinder_changes else []
     return 1 + len({bisect_right(entries, at) for at in member.cylinder_changes} - {0})
 
 
-def of_member(member: Member, policy: Policy, now: float) -> Countdown | None:
-    """Air is used only while inside and on air. None until they have been, or have read their gauge."""
-    cylinder = cylinder_named(member.cylinder or policy.default_cylinder, policy)
-    steps = [(at.timestamp(), "change", 0.0) for at in member.cylinder_changes]
-    steps += [(move.at.timestamp(), "move", float(move.inside and move.on_air)) for move in member.moves]
-    steps += [(report.at.timestamp(), "report", report.pressure_psi) for report in member.air_reports]
-    if not member.air_reports and not any(move.inside and move.on_air for move in member.moves):
-        return None
-    known_psi, used_s, on_air = cylinder.rated_psi, 0.0, False
-    l_per_min: float | None = None
-    read_at: float | None = None
-    last_at, checks_at = 0.0, list[float]()
+class AirUse:
+    """A member's air as their latest move, reading or change of cylinder left it. It is used only inside and on air."""
 
-    def left() -> outlook.Outlook:
-        if l_per_min is None:
-            return outlook.estimated(known_psi, used_s, 0, cylinder, policy)
-        per_s = l_per_min / 60 / cylinder.water_l
-        fill = max(0.0, fill_at(known_psi) - per_s * used_s)
+    def __init__(self, member: Member, policy: Policy) -> None:
+        self._member, self._policy = member, policy
+        self._made_from = (member.cylinder, member.moves[:], member.air_reports[:], member.cylinder_changes[:])
+        self._begun = bool(member.air_reports) or any(move.inside and move.on_air for move in member.moves)
+        self._cylinder = cylinder_named(member.cylinder or policy.default_cylinder, policy)
+        self._cylinder_number = cylinder_number(member)
+        self._known_psi, self._used_s, self._on_air = self._cylinder.rated_psi, 0.0, False
+        self._l_per_min: float | None = None
+        self._read_at: float | None = None
+        self._last_at, self._checks_at = 0.0, list[float]()
+        steps = [(at.timestamp(), "change", 0.0) for at in member.cylinder_changes]
+        steps += [(move.at.timestamp(), "move", float(move.inside and move.on_air)) for move in member.moves]
+        steps += [(report.at.timestamp(), "report", report.pressure_psi) for report in member.air_reports]
+        for step in sorted(steps, key=lambda each: each[:2]):
+            self._take(*step)
+
+    def holds_for(self, member: Member) -> bool:
+        history = (member.cylinder, member.moves, member.air_reports, member.cylinder_changes)
+        return member is self._member and history == self._made_from
+
+    def countdown(self, now: float) -> Countdown | None:
+        """None until they have been on air inside, or have read their gauge."""
+        if not self._begun:
+            return None
+        used_s = self._used_s + (max(0.0, now - self._last_at) if self._on_air else 0)
+        air = _shown(self._left(used_s), self._cylinder, now, self._on_air)
+        air.pack, air.cylinder_number = self._member.pack, self._cylinder_number
+        if self._read_at is not None:
+            air.heard_at = datetime.fromtimestamp(self._read_at, UTC)
+            if used_s < JUST_READ_S:
+                air.source, air.pressure_psi = "reported", self._known_psi
+        check_due = self._on_air and any(due_at <= now for due_at in self._checks_at)
+        return Countdown(air, self._cylinder, check_due, None if self._read_at is None else self._known_psi)
+
+    def _take(self, at: float, step: str, value: float) -> None:
+        self._used_s += at - self._last_at if self._on_air else 0
+        self._last_at, starts = at, False
+        if step == "change":
+            self._known_psi, self._used_s, self._read_at, starts = self._cylinder.rated_psi, 0.0, None, True
+        elif step == "move":
+            starts, self._on_air = not self._on_air, bool(value)
+        else:
+            if self._used_s >= LEAST_RATE_SPAN_S and value < self._known_psi:
+                used_l = (fill_at(self._known_psi) - fill_at(value)) * self._cylinder.water_l
+                self._l_per_min = max(FLOOR_L_PER_MIN, MARGIN * 60 * used_l / self._used_s)
+            self._known_psi, self._used_s, self._read_at = value, 0.0, at
+            self._checks_at = [due_at for due_at in self._checks_at if due_at > at]
+        if starts:
+            expected_s = self._left(self._used_s).seconds_to_low_air
+            self._checks_at = [at + expected_s / 3, at + 2 * expected_s / 3]
+
+    def _left(self, used_s: float) -> outlook.Outlook:
+        cylinder = self._cylinder
+        if self._l_per_min is None:
+            return outlook.estimated(self._known_psi, used_s, 0, cylinder, self._policy)
+        per_s = self._l_per_min / 60 / cylinder.water_l
+        fill = max(0.0, fill_at(self._known_psi) - per_s * used_s)
         to_low_air_s = max(0.0, fill - fill_at(cylinder.low_air_psi)) / per_s
         return outlook.Outlook(round(pressure_at(fill), 1), round(to_low_air_s, 1), round(fill / per_s, 1))
 
-    for at, step, value in sorted(steps, key=lambda each: each[:2]):
-        used_s += at - last_at if on_air else 0
-        last_at, starts = at, False
-        if step == "change":
-            known_psi, used_s, read_at, starts = cylinder.rated_psi, 0.0, None, True
-        elif step == "move":
-            starts, on_air = not on_air, bool(value)
-        else:
-            if used_s >= LEAST_RATE_SPAN_S and value < known_psi:
-                used_l = (fill_at(known_psi) - fill_at(value)) * cylinder.water_l
-                l_per_min = max(FLOOR_L_PER_MIN, MARGIN * 60 * used_l / used_s)
-            known_psi, used_s, read_at = value, 0.0, at
-            checks_at = [due_at for due_at in checks_at if due_at > at]
-        if starts:
-            expected_s = left().seconds_to_low_air
-            checks_at = [at + expected_s / 3, at + 2 * expected_s / 3]
-    used_s += max(0.0, now - last_at) if on_air else 0
-    air = _shown(left(), cylinder, now, on_air)
-    air.pack, air.cylinder_number = member.pack, cylinder_number(member)
-    if read_at is not None:
-        air.heard_at = datetime.fromtimestamp(read_at, UTC)
-        if used_s < JUST_READ_S:
-            air.source, air.pressure_psi = "reported", known_psi
-    return Countdown(
-        air, cylinder, on_air and any(due_at <= now for due_at in checks_at), None if read_at is None else known_psi
-    )
+
+class AirUses:
+    """One incident's. Going through everyone's history at each commit would cost more the longer the fire burned."""
+
+    def __init__(self) -> None:
+        self._by_member: dict[str, AirUse] = {}
+
+    def of(self, member: Member, policy: Policy) -> AirUse:
+        use = self._by_member.get(member.id)
+        if use is None or not use.holds_for(member):
+            use = self._by_member[member.id] = AirUse(member, policy)
+        return use
 
 
 def of_stand_in(stand_in: StandIn, policy: Policy, now: float) -> Countdown:

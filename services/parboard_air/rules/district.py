@@ -18,6 +18,7 @@ from parboard.rules.guests import lender, lent_id, own_id
 from parboard.rules.state import Incident
 from parboard_air.rules import scene
 from parboard_air.rules.conditions import key_of, pack_condition, station_condition
+from parboard_air.rules.countdowns import AirUses
 from parboard_air.rules.findings import findings, is_settled, is_watched
 from parboard_air.rules.ledger import Ledger, Owner, Standing
 from parboard_air.rules.pack import Pack
@@ -47,6 +48,7 @@ class DistrictAir:
         self.packs: dict[str, Pack] = {}
         self.stations: dict[str, BaseStation] = {}
         self.incidents: dict[str, Incident] = {}  # the open ones
+        self.air_uses: dict[str, AirUses] = {}  # of each open incident
         self.placements: dict[str, Placement] = {}
         self.by_scope: dict[str, dict[str, Pack]] = {}
         self.changed_scopes: set[str] = set()
@@ -97,9 +99,11 @@ class DistrictAir:
         self._now = max(self._now, now) if self.resumed else self._now
         if incident.closed_at:
             self.incidents.pop(incident.id, None)
+            self.air_uses.pop(incident.id, None)
             self._closed_at[incident.id] = now
         else:
             self.incidents[incident.id] = incident
+            self.air_uses.setdefault(incident.id, AirUses())
             self._note_guest_stations(incident)
         concerned = dict(self.by_scope.get(incident.id, {}))
         concerned |= {pack: self.packs[pack] for pack in incident.packs if pack in self.packs}
@@ -214,9 +218,9 @@ class DistrictAir:
     def _review_scene(self, scope: str) -> None:
         if not self.resumed:
             return
-        incident = self.incidents.get(scope)
+        incident, packs = self.incidents.get(scope), self.by_scope.get(scope, {})
         try:
-            found = scene.conditions(incident, self.by_scope.get(scope, {}), self._now) if incident else ()
+            found = scene.conditions(incident, packs, self.air_uses[scope], self._now) if incident else ()
             self.ledger.state(("incident", scope), {(scope, condition.key): condition for condition in found})
         except Exception:
             self._on_failure(scope)

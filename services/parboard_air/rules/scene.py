@@ -7,7 +7,7 @@ from parboard.messages.alerts import SEVERITY_OF, Condition
 from parboard.rules import wording
 from parboard.rules.state import Incident, Member
 from parboard_air.rules import countdowns
-from parboard_air.rules.countdowns import Countdown
+from parboard_air.rules.countdowns import AirUses, Countdown
 from parboard_air.rules.gauge import thresholds_reached
 from parboard_air.rules.pack import Pack
 
@@ -15,7 +15,7 @@ _WHAT = {"turn_back": "air at the turn-back point", "low_air": "low air", "air_c
 
 
 def counted_down(
-    incident: Incident, packs: Mapping[str, Pack], now: float, *, only_inside: bool = False
+    incident: Incident, packs: Mapping[str, Pack], uses: AirUses, now: float, *, only_inside: bool = False
 ) -> Iterator[tuple[Member, Countdown]]:
     """The members whose pack, if they have one, has given no pressure for this entry."""
     for member in incident.members_on_scene():
@@ -25,14 +25,13 @@ def counted_down(
             went_in_off = pack.off and member.inside and member.entered_at and pack.at < member.entered_at.timestamp()
             if pack.gauge.pressure_psi is not None and pack.at > pack.closed_at and not went_in_off:
                 continue
-        if countdown := countdowns.of_member(member, incident.policy, now):
+        if countdown := uses.of(member, incident.policy).countdown(now):
             yield member, countdown
 
 
-def conditions(incident: Incident, packs: Mapping[str, Pack], now: float) -> Iterator[Condition]:
+def conditions(incident: Incident, packs: Mapping[str, Pack], uses: AirUses, now: float) -> Iterator[Condition]:
     """`packs` are the incident's own."""
-    # This runs on every commit, and a countdown goes through all of a member's moves.
-    for member, countdown in counted_down(incident, packs, now, only_inside=True):
+    for member, countdown in counted_down(incident, packs, uses, now, only_inside=True):
         if countdown.air.on_air:
             subject = f"{wording.who(member)}, {wording.where(incident, incident.units[member.unit])}"
             yield from _running_low(countdown, subject, f"member/{member.id}", member.id, member.unit)

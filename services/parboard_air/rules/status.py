@@ -36,7 +36,8 @@ def status_of(district: DistrictAir, scope: str, now: float, on_failure: Callabl
             status.holding_bin.append(air)
 
     if incident:
-        for member, countdown in scene.counted_down(incident, district.by_scope.get(scope, {}), now):
+        uses = district.air_uses[scope]
+        for member, countdown in scene.counted_down(incident, district.by_scope.get(scope, {}), uses, now):
             if heard := status.members.get(member.id):
                 countdown.air.link, countdown.air.alarms = heard.link, heard.alarms
                 countdown.air.station, countdown.air.battery_percent = heard.station, heard.battery_percent

@@ -8,7 +8,7 @@ from parboard.messages.commands import ConfirmEvacuation, EndEvacuation, Evacuat
 from parboard.messages.events import EvacuationAnswered, EvacuationEnded, EvacuationOrdered
 from parboard.messages.requests import Refusal
 from parboard.rules import par
-from parboard.rules.lookup import find_members, unit_on_scene, units_on_scene
+from parboard.rules.lookup import find_members, named_or_crew, unit_on_scene, units_on_scene
 from parboard.rules.state import Evacuation, Incident, Member
 from parboard.rules.turn import Deadline, Stamp, Turn, apply, condition, decide
 from parboard.rules.wording import listed, names, where, who
@@ -77,12 +77,8 @@ def _order_out(evacuation: Evacuation, member: Member, at: datetime) -> None:
 
 @decide.register
 def _confirm_evacuation(command: ConfirmEvacuation, turn: Turn) -> None:
-    incident = turn.incident
     unit = unit_on_scene(turn, command)
-    if command.members:
-        members = find_members(incident, command.members)
-    else:
-        members = [member for member in incident.crew_at(unit, turn.at) if not incident.is_lost(member)]
+    members = named_or_crew(turn, unit, command.members)
     if not (ordered := [member.id for member in members if member.evacuation]):
         raise Refusal("not_evacuating", f"Nobody there on {unit.id} has an evacuation order to confirm.")
     turn.emit(EvacuationAnswered(ordered, "confirmed"))

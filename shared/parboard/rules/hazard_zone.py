@@ -6,7 +6,7 @@ from parboard.messages.commands import CheckIn, DeployRescueTeam, Enter, Exit
 from parboard.messages.events import Entered, Exited, UnitAssigned
 from parboard.messages.requests import Refusal
 from parboard.rules import check_in, evacuation, rehab
-from parboard.rules.lookup import as_known, find_members, one_of, unit_named
+from parboard.rules.lookup import as_known, find_members, named_or_crew, one_of, unit_named
 from parboard.rules.state import Incident, Member, Move, Unit
 from parboard.rules.turn import Stamp, Turn, apply, decide
 from parboard.rules.wording import last_at, names, where
@@ -67,10 +67,7 @@ def _deploy_rescue_team(command: DeployRescueTeam, turn: Turn) -> None:
 def _exit(command: Exit, turn: Turn) -> None:
     incident = turn.incident
     unit = unit_named(turn, command)
-    if command.members:
-        members = find_members(incident, command.members)
-    else:
-        members = [member for member in incident.crew_at(unit, turn.at) if not incident.is_lost(member)]
+    members = named_or_crew(turn, unit, command.members)
     if not members and not all(map(incident.is_lost, incident.crew(unit))):
         raise Refusal("nobody_to_exit", f"{unit.id} had a different crew at that time. Name whoever came out.")
     if not members:

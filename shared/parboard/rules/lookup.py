@@ -100,6 +100,13 @@ def find_members(incident: Incident, names: Iterable[str]) -> list[Member]:
     return list({member.id: member for member in members}.values())
 
 
+def named_or_crew(turn: Turn, unit: Unit, names: Iterable[str] | None) -> list[Member]:
+    """What is said of a whole crew says nothing of a member who is lost. They have to be named."""
+    incident = turn.incident
+    named = find_members(incident, names or [])
+    return named or [member for member in incident.crew_at(unit, turn.at) if not incident.is_lost(member)]
+
+
 def find_in_crew(incident: Incident, unit: Unit, names: Iterable[str]) -> list[Member]:
     members = find_members(incident, names)
     for member in members:

@@ -1,22 +1,40 @@
 from datetime import UTC, datetime
 
+from parboard.messages.people import Person
 from parboard.messages.policy import Policy
 from parboard.rules.state import AirReport, Member, Move, StandIn
-from parboard_air.rules.countdowns import of_member, of_stand_in
+from parboard_air.rules.countdowns import AirUses, of_stand_in
 
 
 def at(seconds):
     return datetime.fromtimestamp(seconds, UTC)
 
 
+def went_in():
+    return Member(Person(id="ash", name="Ash"), "E23", None, at(0), cylinder="4500/45", moves=[Move(at(0), True, True)])
+
+
+def test_a_history_is_gone_through_again_only_when_it_changes():
+    member, uses = went_in(), AirUses()
+    first = uses.of(member, Policy())
+    assert uses.of(member, Policy()) is first
+
+    member.moves[0] = Move(at(100), True, True)
+    assert uses.of(member, Policy()).countdown(100).air.pressure_psi == 4500
+    member.cylinder = "2216/30"
+    assert uses.of(member, Policy()).countdown(100).air.pressure_psi == 2216
+    member.cylinder_changes.append(at(200))
+    assert uses.of(member, Policy()).countdown(200).air.cylinder_number == 2
+
+
 def test_an_entry_counts_down_until_a_gauge_reading_corrects_it():
-    member = Member(None, "E23", None, at(0), cylinder="4500/45", moves=[Move(at(0), True, True)])
-    assert not of_member(member, Policy(), 60).check_due
-    assert of_member(member, Policy(), 300).check_due
-    assert of_member(member, Policy(), 300).air.pressure_psi <= 4500 - 5 * 239
+    member, uses = went_in(), AirUses()
+    assert not uses.of(member, Policy()).countdown(60).check_due
+    assert uses.of(member, Policy()).countdown(300).check_due
+    assert uses.of(member, Policy()).countdown(300).air.pressure_psi <= 4500 - 5 * 239
 
     member.air_reports.append(AirReport(at(300), 3600))
-    read = of_member(member, Policy(), 300)
+    read = uses.of(member, Policy()).countdown(300)
     assert (read.air.pressure_psi, read.air.source, read.check_due) == (3600, "reported", False)
 
 
