@@ -7,10 +7,12 @@ import os
 import signal
 import socket
 import subprocess
+from urllib.parse import urlparse
 
 import nkeys
 import pytest
 from nacl.signing import SigningKey
+from nats.aio.client import Srv
 from nats.errors import StaleConnectionError
 
 from parboard.messages.requests import Unavailable
@@ -115,20 +117,37 @@ async def test_a_tls_link_that_goes_silent_is_dropped_without_waiting_for_a_good
     bus, reconnected = Bus(), asyncio.Event()
     bus.on_reconnect.add(reconnected.set)
     await asyncio.wait_for(bus.connect(cluster.url, "test", cluster.config()), 60)
-    dropped = asyncio.Event()
-
-    async def note_drop():
-        dropped.set()
-
-    bus.client._disconnected_cb = note_drop
     node = cluster.processes[bus.client._server_info["server_name"]]
     node.send_signal(signal.SIGSTOP)
 
     await bus.client._process_op_err(StaleConnectionError())  # what missed pings lead to
 
     # Waiting for TLS to close politely takes 30 s.
-    await asyncio.wait_for(dropped.wait(), 15)
-    # How soon the other nodes take a client while one is frozen is up to NATS, and is not what this tests.
-    node.send_signal(signal.SIGCONT)
-    await asyncio.wait_for(reconnected.wait(), 60)
+    await asyncio.wait_for(reconnected.wait(), 25)
     await bus.client.close()
+
+
+async def test_a_node_that_goes_silent_just_after_its_tls_handshake_does_not_hold_up_the_next(cluster, certificates):
+    held = []
+
+    async def greet_and_freeze(_, writer):
+        writer.write(b'INFO {"tls_required": true, "max_payload": 1024}\r\n')
+        await writer.start_tls(certificates.serving)
+        writer.transport.pause_reading()
+        held.append(writer)
+
+    silent = await asyncio.start_server(greet_and_freeze, "127.0.0.1", 0)
+    bus, reconnected = Bus(), asyncio.Event()
+    bus.on_reconnect.add(reconnected.set)
+    await asyncio.wait_for(bus.connect(cluster.url, "test", cluster.config()), 60)
+    bus.client.options["dont_randomize"] = True
+    bus.client._server_pool.insert(0, Srv(urlparse(f"tls://127.0.0.1:{silent.sockets[0].getsockname()[1]}")))
+
+    await bus.client.force_reconnect()
+
+    await asyncio.wait_for(reconnected.wait(), 25)
+    assert held
+    await bus.client.close()
+    silent.close()
+    for writer in held:
+        writer.transport.abort()

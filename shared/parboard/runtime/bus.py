@@ -19,6 +19,7 @@ from parboard.messages.requests import Accepted, Refusal, Refused, Request, Unav
 from parboard.messages.telemetry import checkpoint_subject, telemetry_subject
 from parboard.runtime.config import Config, ConfigError
 from parboard.runtime.nats_access import connect_options, refusal_of, server_urls, wanted_replicas
+from parboard.runtime.nats_client import PromptClient
 
 JOURNAL = "PARBOARD_JOURNAL"
 TELEMETRY = "PARBOARD_TELEMETRY"
@@ -44,7 +45,6 @@ _STREAMS = (
 _replies = msgspec.json.Decoder(Accepted | Refused)
 log = structlog.get_logger()
 
-T = TypeVar("T")
 M = TypeVar("M", bound=msgspec.Struct)
 R = TypeVar("R", bound=Request)
 
@@ -63,34 +63,9 @@ def is_leaderless(info: StreamInfo) -> bool:
     return bool(info.cluster and info.cluster.name and not info.cluster.leader)
 
 
-async def _cancellably(call: Awaitable[T]) -> T:
-    """The library can swallow a cancellation, and a task that was told to stop would then run for ever."""
-    task = asyncio.current_task()
-    before = task.cancelling() if task else 0
-    try:
-        return await call
-    finally:
-        if task and task.cancelling() > before:
-            raise asyncio.CancelledError
-
-
-class _PromptClient(Client):
-    async def request(self, *arguments: Any, **options: Any) -> Msg:
-        return await _cancellably(super().request(*arguments, **options))
-
-    async def _flush_pending(self, force_flush: bool = False) -> Any:
-        return await _cancellably(super()._flush_pending(force_flush))
-
-    async def _attempt_reconnect(self) -> None:
-        # The library closes the old link politely, and over TLS that waits 30 s for a node that has lost power.
-        if writer := getattr(self._transport, "_io_writer", None):
-            writer.transport.abort()
-        await super()._attempt_reconnect()
-
-
 class Bus:
     def __init__(self) -> None:
-        self.client: Client = _PromptClient()
+        self.client: Client = PromptClient()
         self.jetstream = self.client.jetstream(timeout=STORE_TIMEOUT_S)
         self.on_reconnect: set[Callable[[], None]] = set()
         self.clustered = False
