@@ -18,6 +18,7 @@ from parboard_air.rules.district import DistrictAir
 
 ORDERS_S = 0.5
 ENTRIES_S = 0.5
+NO_INCIDENT_S = 10.0
 MAX_REFUSED = 10_000
 AIR = Actor("Air monitoring", "system")
 
@@ -27,24 +28,34 @@ log = structlog.get_logger()
 class Courier:
     def __init__(self, air: DistrictAir, directory: Directory, bus: Bus) -> None:
         self.stored = Orders(district=air.id, by_station={})
-        self.incident_changed = asyncio.Event()
         self._air, self._directory, self._bus = air, directory, bus
+        self._incident_changed = asyncio.Event()
+        self._has_incidents = asyncio.Event()
+
+    def follow_incidents(self) -> None:
+        self._incident_changed.set()
+        if self._air.incidents:
+            self._has_incidents.set()
+        else:
+            self._has_incidents.clear()
 
     async def send_orders(self, journal: Journal) -> None:
         while True:
-            self.incident_changed.clear()
+            self._incident_changed.clear()
             wanted = errands.orders(self._air)
-            if (wanted.by_station, wanted.any_station) != (self.stored.by_station, self.stored.any_station):
+            news = (wanted.by_station, wanted.any_station) != (self.stored.by_station, self.stored.any_station)
+            if news:
                 with contextlib.suppress(Unavailable):
                     await journal.append(wanted, guarded=False)
             with contextlib.suppress(TimeoutError):
-                async with asyncio.timeout(ORDERS_S):
-                    await self.incident_changed.wait()
+                async with asyncio.timeout(ORDERS_S if news or self._air.incidents else NO_INCIDENT_S):
+                    await self._incident_changed.wait()
 
     async def send_entries(self, journal: Journal, pacer: Pacer) -> None:
         """Asks again until the log shows each one, or refuses it."""
         air, refused = self._air, set[str | None]()
         while True:
+            await self._has_incidents.wait()
             await asyncio.sleep(ENTRIES_S)
             if air.packs:
                 await pacer.wait_turn()

@@ -52,7 +52,7 @@ def find_columns(names: list[str], unit: str | None) -> Columns:
         pressures = [column for column in pressures if unit_in(names[column]) == unit] or pressures
     if len(pressures) > 1:
         found = " and ".join(repr(names[column]) for column in pressures)
-        raise TableError(f"{found} could each be the pressure. Keep one, or choose between units with --unit.")
+        raise TableError(f"{found} could each be the pressure. Keep one, or choose between units with --pressure-unit.")
     time = min((column for column in times if column != pressures[0]), key=lambda c: _time_rank(names[c]))
 
     def named(*choices: str) -> int | None:

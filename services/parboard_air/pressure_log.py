@@ -111,14 +111,14 @@ def _is_off(row: Row, columns: Columns) -> bool:
 
 def _without_units(cells: _Cells, name: str, flag: str | None) -> tuple[_Cells, float]:
     """The bare figures, and the psi in one of their unit."""
-    sources = {unit: source for unit, source in ((unit_in(name), "the header"), (flag, "--unit")) if unit}
+    sources = {unit: source for unit, source in ((unit_in(name), "the header"), (flag, "--pressure-unit")) if unit}
     bare = []
     for row, cell in cells:
         if found := _WITH_UNIT.fullmatch(cell):
             sources.setdefault(found[2].lower(), f"row {row}")
         bare.append((row, found[1] if found else cell))
     if not sources:
-        raise TableError(f"{name!r} has no unit. Put psi, bar or kPa in the header, or give --unit.")
+        raise TableError(f"{name!r} has no unit. Put psi, bar or kPa in the header, or give --pressure-unit.")
     if len(sources) > 1:
         raise TableError(" but ".join(f"{source} says {unit}" for unit, source in sources.items()) + ".")
     return bare, PSI_PER_UNIT[next(iter(sources))]

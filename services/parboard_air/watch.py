@@ -55,12 +55,14 @@ class Watch:
         self._status_gap_s = status_gap_s
         self._journal: Journal
         self._seq = 0
-        self._unsaved = False
+        self._unsaved = asyncio.Event()
+        self._in_use = asyncio.Event()
         self._outbox: deque[AirConditions] = deque()
         self._publishing = asyncio.Lock()
         self._conditions_waiting = asyncio.Event()
         self._status_waiting = asyncio.Event()
         self._status_sent_at: dict[str, float] = {}
+        self._status_planned: set[str] = set()  # changed scopes for which the sender has already set its timer
 
     async def run(self, journal: Journal) -> None:
         """Runs once. A replica that gets the district back starts a new watch, as it would after a restart."""
@@ -86,8 +88,9 @@ class Watch:
 
     def follow(self, incident: Incident, recorded_at: float) -> None:
         self.air.follow(incident, recorded_at)
-        self.courier.incident_changed.set()
+        self.courier.follow_incidents()
         self._status_sent_at.pop(incident.id, None)
+        self._status_waiting.set()
         self._changed(recorded_at)
 
     def reconsider(self) -> None:
@@ -97,8 +100,11 @@ class Watch:
 
     def _changed(self, at: float) -> None:
         self._outbox += self.air.ledger.take(at, self._seq)
-        self._unsaved = self._unsaved or bool(self.air.stations)
-        self._status_waiting.set()
+        if self.air.stations:
+            self._unsaved.set()
+        self._in_use.set()
+        if not self.air.changed_scopes <= self._status_planned:
+            self._status_waiting.set()
         if self._outbox:
             self._conditions_waiting.set()
 
@@ -139,7 +145,10 @@ class Watch:
 
     async def _tick(self) -> None:
         while True:
-            await asyncio.sleep(TICK_S if self.air.stations else 4 * TICK_S)
+            if not (self.air.stations or self.air.packs or self.air.incidents):
+                self._in_use.clear()
+                await self._in_use.wait()
+            await asyncio.sleep(TICK_S if self.air.packs or self.air.has_live_station() else 4 * TICK_S)
             now = _now()
             if not self.air.is_due(now):
                 continue
@@ -156,6 +165,7 @@ class Watch:
         sent_at, changed = self._status_sent_at, self.air.changed_scopes
         while True:
             self._status_waiting.clear()
+            self._status_planned = set()
             scopes, gap_s = [*self.air.incidents, NO_INCIDENT], self._status_gap_s()
             changed.intersection_update(scopes)
             for closed in sent_at.keys() - scopes:
@@ -172,24 +182,24 @@ class Watch:
                         await self._bus.announce(air_subject(self.air.id, scope), status)
                 else:
                     wake_at = min(wake_at, due_at)
+            self._status_planned = set(changed)
             with contextlib.suppress(TimeoutError):
                 async with asyncio.timeout(wake_at - time.monotonic()):
                     await self._status_waiting.wait()
 
     async def _save(self) -> None:
         while True:
+            await self._unsaved.wait()
             await asyncio.sleep(CHECKPOINT_S)
-            if not self._unsaved:
-                continue
             await self._pacer.wait_turn()
             seq, encoded = self._seq, msgspec.msgpack.encode(self.air.checkpoint(self._seq))
-            self._unsaved = False
+            self._unsaved.clear()
             # The frames behind a checkpoint are never read again, so their alarms must be on disk first.
             await self._publish()
             try:
                 await checkpoints.save(self._bus, self.air.id, seq, encoded, self._journal.owns)
             except Refusal as refusal:
-                self._unsaved = True
+                self._unsaved.set()
                 log.warning("checkpoint_not_saved", district=self.air.id, cause=refusal.detail)
 
     def _pack_failed(self, pack: str) -> None:

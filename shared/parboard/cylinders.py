@@ -2,6 +2,7 @@
 
 from bisect import bisect
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from parboard.messages.policy import CylinderSize, Policy
 
@@ -50,9 +51,19 @@ class Cylinder:
     critical_psi: float
 
 
+class Rating(NamedTuple):
+    psi: float
+    minutes: float
+
+
+def rating_of(name: str) -> Rating:
+    """What a name such as 4500/45 says."""
+    return Rating(*map(float, name.split("/")))
+
+
 def cylinder_named(name: str, policy: Policy, low_air_psi: float | None = None) -> Cylinder:
     """A size in neither the policy nor the table holds what its rating implies, with low air at a third."""
-    rated_psi, minutes = map(float, name.split("/"))
+    rated_psi, minutes = rating_of(name)
     size = policy.cylinders.get(name) or _SIZES.get(name)
     if size is None:
         size = CylinderSize(minutes * _RATED_L_PER_MIN / fill_at(rated_psi), round(rated_psi / 3))

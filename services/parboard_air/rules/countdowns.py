@@ -4,7 +4,7 @@ from bisect import bisect_right
 from datetime import UTC, datetime
 from typing import NamedTuple
 
-from parboard.cylinders import Cylinder, cylinder_named, fill_at, pressure_at
+from parboard.cylinders import Cylinder, cylinder_named, fill_at, pressure_at, rating_of
 from parboard.messages.live import Air
 from parboard.messages.policy import Policy
 from parboard.rules.state import Member, StandIn
@@ -111,7 +111,7 @@ def of_stand_in(stand_in: StandIn, policy: Policy, now: float) -> Countdown:
     psi = max(0.0, stand_in.pressure_psi - psi_per_s * max(0.0, now - stand_in.since.timestamp()))
     to_low_air_s = max(0.0, psi - cylinder.low_air_psi) / psi_per_s
     air = _shown(outlook.Outlook(round(psi, 1), round(to_low_air_s, 1), round(psi / psi_per_s, 1)), cylinder, now, True)
-    if int(cylinder.name.partition("/")[2]) < 45:
+    if rating_of(cylinder.name).minutes < 45:
         air.caution = "The fixed rate suits a 45-minute cylinder. This one may run out much sooner than shown."
     return Countdown(air, cylinder)
 

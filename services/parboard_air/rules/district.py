@@ -5,6 +5,7 @@ reading changes more than that, when its incident changes, and when its `review_
 """
 
 from collections.abc import Callable, Iterable
+from operator import attrgetter
 
 from msgspec import Struct
 
@@ -156,7 +157,7 @@ class DistrictAir:
         was_silent = station.silent
         station.hear(received_at)
         station_limit_s = self._station_limits_s.get(name)
-        for reading in sorted(frame.readings, key=lambda reading: reading.at):
+        for reading in sorted(frame.readings, key=attrgetter("at")):
             try:
                 if pack := self.packs.get(reading.pack) or self._admit(reading, name):
                     self._hear(pack, reading, frame, station_limit_s, now)
@@ -187,6 +188,9 @@ class DistrictAir:
         self._place(pack, self._now)
         self.packs[pack.id] = pack
         return pack
+
+    def has_live_station(self) -> bool:
+        return any(not station.silent for station in self.stations.values())
 
     def is_due(self, now: float) -> bool:
         if self.incidents and now >= self._scenes_due_at:

@@ -89,8 +89,10 @@ def _rider(air: DistrictAir, pack: Pack, registered: RegisteredPack) -> tuple[st
 
 def _swapped(pack: Pack, member: Member) -> bool:
     """A new cylinder since they last went in, which nobody has logged."""
+    if pack.gauge.cylinder_number < 2:
+        return False
     opened_at = _time(pack.gauge.opened_at)
-    if pack.gauge.cylinder_number < 2 or opened_at <= (member.pack_since or opened_at):
+    if opened_at <= (member.pack_since or opened_at):
         return False
     went_in_at = max((move.at for move in member.moves if move.inside and move.at < opened_at), default=None)
     if went_in_at is None or not pack.spent_at or pack.spent_at < went_in_at.timestamp():

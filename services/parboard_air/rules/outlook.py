@@ -16,7 +16,8 @@ class Outlook(NamedTuple):
 def measured(gauge: Gauge, cylinder: Cylinder) -> Outlook:
     fill_per_s = use_l_per_min(gauge, cylinder) / 60 / cylinder.water_l
     to_low_air_s = max(0.0, gauge.fill - fill_at(cylinder.low_air_psi)) / fill_per_s
-    return Outlook(gauge.pressure_psi or 0.0, round(to_low_air_s, 1), round(gauge.fill / fill_per_s, 1))
+    # Every pack's is worked out each second, and `round(seconds, 1)` takes several times as long as this.
+    return Outlook(gauge.pressure_psi or 0.0, round(to_low_air_s * 10) / 10, round(gauge.fill / fill_per_s * 10) / 10)
 
 
 def estimated(from_psi: float, elapsed_s: float, own_l_per_min: float, cylinder: Cylinder, policy: Policy) -> Outlook:

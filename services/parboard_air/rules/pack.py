@@ -94,12 +94,12 @@ class Pack(Struct, array_like=True, gc=False):
         if reading.off:
             self.gauge.shut()
         elif reading.pressure_psi is not None:
-            notable |= at - self.gauge.at > link_lost_s
-            leak_l_per_min = placed.policy.rapid_loss_l_per_min
-            number, breathed_at = self.gauge.cylinder_number, self.gauge.breathed_at
-            notable |= self.gauge.read(reading.pressure_psi, at, placed.cylinder, leak_l_per_min, placed.outside)
-            notable |= self.stay.follow(self.gauge, placed)
-            if self.gauge.cylinder_number != number:
+            gauge, leak_l_per_min = self.gauge, placed.policy.rapid_loss_l_per_min
+            notable |= at - gauge.at > link_lost_s
+            number, breathed_at = gauge.cylinder_number, gauge.breathed_at
+            notable |= gauge.read(reading.pressure_psi, at, placed.cylinder, leak_l_per_min, placed.outside)
+            notable |= self.stay.follow(gauge, placed)
+            if gauge.cylinder_number != number:
                 self.spent_at = breathed_at or 0.0
         return notable
 

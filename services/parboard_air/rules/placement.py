@@ -21,21 +21,33 @@ class Placement:
     repeater: bool = False
     scope: str = field(init=False)
     # A pack that nobody wears is neither inside nor outside: it could be anywhere.
-    inside: bool = field(init=False)
-    outside: bool = field(init=False)
-    entered_at: float = field(init=False)
+    inside: bool = False
+    outside: bool = False
+    entered_at: float = 0.0
+    # Someone who was never shown going in has not come out, and may have gone in unrecorded.
+    came_out_at: float | None = None
+    located: bool = False  # the wearer's crew has said where it is since they went in
+    stay: tuple[str, bool, float] | None = None  # changes with the wearer, and when they go in or come out
 
     def __post_init__(self) -> None:
-        self.scope = self.incident.id if self.incident else NO_INCIDENT
-        lost = bool(self.incident and self.wearer and self.incident.is_lost(self.wearer))
-        self.inside = self.wearer is not None and (self.wearer.inside or lost)
-        self.outside = self.wearer is not None and not self.inside
-        self.entered_at = self.wearer.entered_at.timestamp() if self.wearer and self.wearer.entered_at else 0.0
+        incident, wearer = self.incident, self.wearer
+        self.scope = incident.id if incident else NO_INCIDENT
+        if not (incident and wearer):
+            return
+        self.inside = wearer.inside or incident.is_lost(wearer)
+        # A crew that came out short of someone unnamed is all shown outside, though one of them is not.
+        self.outside = not (self.inside or (wearer.exited_at and _may_be_unnamed_loss(incident, wearer)))
+        self.entered_at = wearer.entered_at.timestamp() if wearer.entered_at else 0.0
+        self.came_out_at = wearer.exited_at.timestamp() if self.outside and wearer.exited_at else None
+        located_at = incident.units[wearer.unit].located_at
+        self.located = located_at is not None and located_at.timestamp() > self.entered_at
+        self.stay = (wearer.id, self.inside, self.entered_at)
 
-    @property
-    def came_out_at(self) -> float | None:
-        """Someone who was never shown going in has not come out, and may have gone in unrecorded."""
-        return self.wearer.exited_at.timestamp() if self.outside and self.wearer and self.wearer.exited_at else None
+
+def _may_be_unnamed_loss(incident: Incident, member: Member) -> bool:
+    """Whether they may be whoever a count came up short of, or the unknown caller of their unit's mayday."""
+    calling = any(mayday.member is None and mayday.unit == member.unit for mayday in incident.maydays.values())
+    return calling or bool(incident.units_missing(member))
 
 
 def place(

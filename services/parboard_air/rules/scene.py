@@ -73,6 +73,6 @@ def _over_capacity(incident: Incident, packs: Mapping[str, Pack]) -> Iterator[Co
             yield Condition(f"air/capacity/station/{station}", "capacity", "warning", text, station=station)
     worn_on = (incident.units[member.unit] for member in incident.members_on_scene() if member.pack)
     for unit, count in Counter(unit.team_of or unit.id for unit in worn_on).items():
-        if 0 < policy.packs_per_company < count:
-            text = f"{unit} has more than {policy.packs_per_company} packs. Move some of the crew to another unit."
+        if 0 < policy.packs_per_unit < count:
+            text = f"{unit} has more than {policy.packs_per_unit} packs. Move some of the crew to another unit."
             yield Condition(f"air/capacity/unit/{unit}", "capacity", "warning", text, unit=unit)

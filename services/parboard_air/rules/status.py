@@ -4,6 +4,7 @@ import heapq
 from collections import Counter
 from collections.abc import Callable
 from datetime import UTC, datetime
+from functools import lru_cache
 
 from parboard.messages.live import Air, AirStatus, StationStatus
 from parboard_air.rules import countdowns, outlook, scene
@@ -19,8 +20,11 @@ def status_of(district: DistrictAir, scope: str, now: float, on_failure: Callabl
     incident = district.incidents.get(scope)
     status = AirStatus(district=district.id, incident=scope, incident_seq=incident.seq if incident else 0)
     packs = [pack for pack in district.by_scope.get(scope, {}).values() if not is_settled(pack)]
-    worn = [pack for pack in packs if district.placements[pack.id].wearer]
-    unworn = [pack for pack in packs if not ((placed := district.placements[pack.id]).wearer or placed.repeater)]
+    worn, unworn = list[Pack](), list[Pack]()
+    for pack in packs:
+        placed = district.placements[pack.id]
+        if placed.wearer or not placed.repeater:
+            (worn if placed.wearer else unworn).append(pack)
     if len(unworn) > MAX_HOLDING_BIN:
         unworn = heapq.nsmallest(MAX_HOLDING_BIN, unworn, key=lambda pack: (not pack.alarms, pack.gauge.held_psi))
     for pack in (*worn, *sorted(unworn, key=lambda pack: pack.id)):
@@ -49,7 +53,7 @@ def status_of(district: DistrictAir, scope: str, now: float, on_failure: Callabl
     names = [name for name in incident.stations if is_attached(name, incident)] if incident else district.stations
     for name in sorted({*names, *carried}):
         station = district.stations.get(name)
-        heard_at = datetime.fromtimestamp(station.heard_at, UTC) if station else None
+        heard_at = _moment(station.heard_at) if station else None
         status.stations.append(StationStatus(name, bool(station and not station.silent), carried[name], heard_at))
     return status
 
@@ -58,12 +62,12 @@ def air_of(pack: Pack, placed: Placement, now: float, link_lost_s: float) -> Air
     gauge, cylinder = pack.gauge, placed.cylinder
     estimate = estimate_for(pack, placed, now, link_lost_s)
     left = estimate or (outlook.measured(gauge, cylinder) if gauge.pressurised else None)
-    heard_at = datetime.fromtimestamp(gauge.at or pack.at, UTC)
+    heard_at = _moment(gauge.at or pack.at)
     return Air(
         pack=pack.id,
         pressure_psi=left.pressure_psi if left else gauge.pressure_psi,
         source="estimated" if estimate else "telemetry",
-        as_of=datetime.fromtimestamp(now, UTC) if estimate else heard_at,
+        as_of=_moment(now) if estimate else heard_at,
         seconds_to_low_air=left.seconds_to_low_air if left else None,
         seconds_to_empty=left.seconds_to_empty if left else None,
         cylinder=cylinder.name,
@@ -77,6 +81,11 @@ def air_of(pack: Pack, placed: Placement, now: float, link_lost_s: float) -> Air
         battery_percent=pack.battery_percent,
         station=pack.station,
     )
+
+
+@lru_cache(maxsize=64)  # the packs of one frame mostly share a time
+def _moment(unix_s: float) -> datetime:
+    return datetime.fromtimestamp(unix_s, UTC)
 
 
 def _cylinder_number(pack: Pack, placed: Placement) -> int:

@@ -69,7 +69,7 @@ def test_a_bad_log_gets_a_message_that_names_the_cause(saved, text, cause):
 
 
 def test_flags_settle_the_unit_and_the_decimal_mark(saved):
-    line = analyze(saved("time;pressure\n0;30.000\n"), "--json", "--unit", "kPa", "--decimal", "comma")
+    line = analyze(saved("time;pressure\n0;30.000\n"), "--json", "--pressure-unit", "kPa", "--decimal", "comma")
 
     assert json.loads(line)["pressure_psi"] == 4351.1
 
