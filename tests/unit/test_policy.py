@@ -83,7 +83,7 @@ def test_check_names_the_key_and_what_it_allows(check, content, message):
 
 
 def test_check_reports_every_bad_key_and_a_missing_file(check):
-    assert check("answer_s = -1\ncrew_size = 0").output.count("must be") == 2
+    assert check("answer_s = -1\nmin_crew_size = 0").output.count("must be") == 2
     assert "No such file" in parboard("policy", "check", "/nowhere.toml").output
 
 

@@ -21,11 +21,12 @@ from parboard.messages.policy import Policy
 Place = Literal["staging", "assigned", "transit", "rehab"]
 RescueDuty = Literal["standing_by", "deployed"]
 ParTrigger = Literal[
-    "timer", "order", "mayday", "member_missing", "unit_unreachable", "defensive", "hazard", "evacuation",
+    "timer", "order", "mayday", "member_missing", "unit_not_responding", "defensive", "hazard", "evacuation",
     "all_clear", "under_control",
 ]  # fmt: skip
 DeadlineKind = Literal[
-    "timed_par", "duration_check", "par_overdue", "not_responding", "unit_missing", "transit", "role", "evacuation",
+    "timed_par", "duration_check", "par_overdue", "unit_not_responding", "unit_missing", "transit_overdue",
+    "role_unfilled", "evacuation_unconfirmed",
 ]  # fmt: skip
 
 

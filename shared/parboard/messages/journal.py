@@ -44,7 +44,7 @@ class AirConditions(ScopedEntry, tag="air_conditions/1", kw_only=True):
 
 
 class AlertChanges(ScopedEntry, tag="alert_changes/1", kw_only=True):
-    KIND: ClassVar[str] = "alerts"
+    KIND: ClassVar[str] = "alert_changes"
 
     cause_seq: int  # every condition of this scope up to this journal entry has had its effect
     changes: list[AlertChange]

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from msgspec import Meta, Struct, field
 
 from parboard.messages.fields import CylinderName, Input, Name, Psi
+from parboard.messages.people import UnitKind
 
 Seconds = Annotated[float, Meta(ge=0.1, le=86_400)]
 SecondsOrOff = Annotated[float, Meta(ge=0, le=86_400)]
@@ -50,8 +51,8 @@ class Policy(Struct, forbid_unknown_fields=True):
     ] = 600
     duration_check_with_par: Annotated[bool, Meta(description="Each PAR also sends a duration check.")] = False
 
-    crew_size: Annotated[Count, Meta(description="The fewest members who may be inside together.")] = 2
-    rescue_team_size: Annotated[Count, Meta(description="The fewest members who make a rescue team.")] = 2
+    min_crew_size: Annotated[Count, Meta(description="The fewest members who may be inside together.")] = 2
+    min_rescue_team_size: Annotated[Count, Meta(description="The fewest members who make a rescue team.")] = 2
     transit_s: Annotated[Seconds, Meta(description="How long a move between divisions may stay unconfirmed.")] = 300
     role_unfilled_s: Annotated[
         Seconds, Meta(description="How long an incident may run without an accountability officer.")
@@ -80,7 +81,7 @@ class Policy(Struct, forbid_unknown_fields=True):
         default_factory=lambda: {"officer": "white", "firefighter": "yellow", "ems": "blue"}
     )
     passport_colours: Annotated[
-        dict[Literal["engine", "ladder", "medic", "rescue", "command", "support", "other"], Colour],
+        dict[UnitKind, Colour],
         Meta(description="Passport colours."),
     ] = field(
         default_factory=lambda: {
@@ -108,8 +109,6 @@ class Policy(Struct, forbid_unknown_fields=True):
     link_lost_s: Annotated[Seconds, Meta(description="How long a pack or a station may be silent.")] = 30
     packs_per_station: Annotated[Count, Meta(description="Packs that one base station carries.")] = 50
     stations_per_incident: Annotated[Count, Meta(description="Base stations allowed without command's order.")] = 2
-    packs_per_company: Annotated[
-        int, Meta(ge=0, le=1000, description="Packs that one company may have; 0 for no limit.")
-    ] = 0
+    packs_per_unit: Annotated[int, Meta(ge=0, le=1000, description="Packs that one unit may have; 0 for no limit.")] = 0
     shift_start_hour: Annotated[int, Meta(ge=0, le=23, description="Local hour at which a shift starts.")] = 8
     shift_hours: Annotated[Literal[8, 12, 24], Meta(description="Hours between base station checks.")] = 24

@@ -120,7 +120,9 @@ def _end_transit(unit: Unit) -> None:
 def deadlines(incident: Incident) -> Iterator[Deadline]:
     for unit in incident.units_on_scene():
         if unit.transit_since and not unit.transit_overdue:
-            yield Deadline(unit.transit_since + timedelta(seconds=incident.policy.transit_s), "transit", unit.id)
+            yield Deadline(
+                unit.transit_since + timedelta(seconds=incident.policy.transit_s), "transit_overdue", unit.id
+            )
 
 
 def conditions(incident: Incident) -> Iterator[Condition]:

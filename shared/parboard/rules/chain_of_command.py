@@ -199,7 +199,7 @@ def _needs_accountability_officer(incident: Incident) -> bool:
 
 def deadlines(incident: Incident) -> Iterator[Deadline]:
     if incident.started_at and not incident.role_grace_over and _needs_accountability_officer(incident):
-        yield Deadline(incident.started_at + timedelta(seconds=incident.policy.role_unfilled_s), "role")
+        yield Deadline(incident.started_at + timedelta(seconds=incident.policy.role_unfilled_s), "role_unfilled")
 
 
 def conditions(incident: Incident) -> Iterator[Condition]:

@@ -14,7 +14,7 @@ from parboard.messages.events import (
 from parboard.messages.people import Passport, Person
 from parboard.messages.requests import Refusal
 from parboard.messages.settings import RosterMember
-from parboard.rules import crews, evacuation, packs, timers
+from parboard.rules import crews, evacuation, leaving, packs, timers
 from parboard.rules.directory import Resources
 from parboard.rules.guests import guest_named, lent_id, own_id
 from parboard.rules.lookup import foreign_agency, known_unit, same
@@ -82,7 +82,7 @@ def add_crew(turn: Turn, unit: Unit, entries: list[CrewEntry], head_count: int |
             raise Refusal(
                 "head_count_too_low", f"{unit.id} has more than {head_count} by name. Release those who left."
             )
-        crews.release_members(turn, unnamed[head_count - heads :])
+        leaving.release_members(turn, unnamed[head_count - heads :])
 
 
 def _number_to_name(incident: Incident, unit: Unit, head_count: int | None) -> Member | None:

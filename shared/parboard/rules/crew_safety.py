@@ -26,7 +26,7 @@ def _crew_integrity(incident: Incident, unit: Unit, crew: list[Member], inside: 
         text = f"{unit.id} is inside, {where(incident, unit)}, with nobody on its passport. Get names or a head count."
         yield condition("count_mismatch", f"uncounted/{unit.id}", text, unit=unit.id)
         return
-    too_few = len(inside) < incident.policy.crew_size
+    too_few = len(inside) < incident.policy.min_crew_size
     leaderless = not any(member.person.role == "officer" for member in inside)
     # Someone who came out and then left the crew has left the others behind all the same.
     came_out = {member.id: member.exited_at for member in crew if member.exited_at} | unit.departed
@@ -76,5 +76,5 @@ def _rescue_team(incident: Incident) -> Iterator[Condition]:
         # A subject of its own, so that it sounds even if the first lack of a team was acknowledged.
         yield condition("no_rit", "deployed", f"{name} {listed(deployed)} has gone in. Name a second {name}.")
     else:
-        size = incident.policy.rescue_team_size
+        size = incident.policy.min_rescue_team_size
         yield condition("no_rit", "none", f"Crews are inside and no {name} of {size} is standing by outside. Name one.")

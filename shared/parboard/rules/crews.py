@@ -1,22 +1,19 @@
-"""Who is with which unit once they are here: lending members, teams, and release."""
+"""Who is with which unit once they are here: lending members, and teams."""
 
 from collections.abc import Iterable
 from datetime import datetime
 from string import ascii_uppercase
 
-from parboard.messages.commands import Close, MoveMember, RejoinUnit, Release, SplitUnit
+from parboard.messages.commands import MoveMember, RejoinUnit, SplitUnit
 from parboard.messages.events import (
-    IncidentClosed,
     MemberMoved,
-    MembersReleased,
     TeamRejoined,
     UnitAssigned,
     UnitCheckedIn,
-    UnitReleased,
 )
 from parboard.messages.requests import Refusal
 from parboard.rules import par
-from parboard.rules.lookup import find_in_crew, find_member, on_scene, unit_named, unit_on_scene
+from parboard.rules.lookup import find_in_crew, find_member, on_scene, unit_on_scene
 from parboard.rules.state import Incident, Member, Unit
 from parboard.rules.turn import Stamp, Turn, apply, decide
 from parboard.rules.wording import listed, names
@@ -49,7 +46,7 @@ def _move_member(command: MoveMember, turn: Turn) -> None:
     _move(turn, [find_member(turn.incident, command.member)], unit_on_scene(turn, command))
 
 
-def _teams(incident: Incident, unit: Unit) -> list[Unit]:
+def teams_of(incident: Incident, unit: Unit) -> list[Unit]:
     return [team for team in incident.units_on_scene() if team.team_of == unit.id]
 
 
@@ -79,56 +76,16 @@ def _rejoin_unit(command: RejoinUnit, turn: Turn) -> None:
     incident = turn.incident
     named = unit_on_scene(turn, command)
     unit = on_scene(incident.units[named.team_of]) if named.team_of else named
-    teams = [named] if named.team_of else _teams(incident, unit)
+    teams = [named] if named.team_of else teams_of(incident, unit)
     if not teams:
         raise Refusal("not_split", f"{unit.id} is not split into teams.")
-    _refuse_unless_accounted_for(incident, f"{unit.id} cannot rejoin", teams, [])
+    refuse_unless_accounted_for(incident, f"{unit.id} cannot rejoin", teams, [])
     for team in teams:
         _move(turn, incident.crew(team), unit)
         turn.emit(TeamRejoined(team.id, unit.id))
 
 
-def release_members(turn: Turn, members: list[Member]) -> None:
-    units = {member.unit for member in members}
-    maydays = [m for m in turn.incident.maydays.values() if m.member is None and m.unit in units]
-    silent = [unit for unit in turn.incident.units_on_scene() if unit.id in units and unit.silence]
-    unnamed = [f"someone from {mayday.unit} is in a mayday" for mayday in maydays]
-    _refuse_unless_accounted_for(turn.incident, "They cannot be released", silent, members, unnamed)
-    for member in members:
-        refuse_if_superseded(turn, member.person.name, member.since)
-    turn.emit(MembersReleased([member.id for member in members]))
-
-
-@decide.register
-def _release(command: Release, turn: Turn) -> None:
-    incident = turn.incident
-    unit = unit_named(turn, command)
-    if command.members:
-        release_members(turn, find_in_crew(incident, unit, command.members))
-        return
-    if unit.status == "released":
-        raise Refusal("already_released", f"{unit.id} has already been released.")
-    units = [unit, *_teams(incident, unit)]
-    members = [member for each in units for member in incident.crew(each)]
-    _refuse_unless_accounted_for(incident, f"{unit.id} cannot be released", units, members)
-    refuse_if_superseded(turn, unit.id, max(each.since for each in units))
-    if members:
-        release_members(turn, members)
-    for each in units:
-        turn.emit(UnitReleased(each.id))
-
-
-@decide.register
-def _close(command: Close, turn: Turn) -> None:
-    incident = turn.incident
-    unplaced = [f"mayday {m.id} is open" for m in incident.maydays.values() if m.member is None and m.unit is None]
-    _refuse_unless_accounted_for(
-        incident, "The incident cannot close", incident.units_on_scene(), incident.members_on_scene(), unplaced
-    )
-    turn.emit(IncidentClosed())
-
-
-def _refuse_unless_accounted_for(
+def refuse_unless_accounted_for(
     incident: Incident, what: str, units: list[Unit], members: list[Member], also: Iterable[str] = ()
 ) -> None:
     """No override lifts this refusal: the way past it is to record where they are."""
@@ -161,7 +118,7 @@ def join(incident: Incident, member: Member, unit: Unit, stamp: Stamp) -> None:
         par.ask_late(incident, incident.par, unit, stamp)
 
 
-def _leave(incident: Incident, member: Member) -> None:
+def leave(incident: Incident, member: Member) -> None:
     unit = incident.units[member.unit]
     unit.members.remove(member.id)
     unit.reported_inside = max(0, unit.reported_inside - member.inside)
@@ -180,40 +137,9 @@ def _member_moved(event: MemberMoved, incident: Incident, stamp: Stamp) -> None:
     if incident.par and call and incident.call_status(incident.units[member.unit], call) != "par":
         # Changing units is no way out of a roll call.
         par.ask_late(incident, incident.par, unit, stamp)
-    _leave(incident, member)
+    leave(incident, member)
     join(incident, member, unit, stamp)
     member.seat = None
     for mayday in incident.maydays.values():
         if mayday.member == member.id:
             mayday.unit = unit.id
-
-
-@apply.register
-def _members_released(event: MembersReleased, incident: Incident, stamp: Stamp) -> None:
-    for member in (incident.members[each] for each in event.members):
-        _leave(incident, member)
-        incident.packs.pop(member.pack or "", None)
-        member.released, member.since, member.pack, member.evacuation = True, stamp.at, None, None
-        member.inside = member.inside and not member.replaced
-        member.joined = []
-
-
-@apply.register(UnitReleased)
-@apply.register(TeamRejoined)
-def _unit_left(event: UnitReleased | TeamRejoined, incident: Incident, stamp: Stamp) -> None:
-    unit = incident.units[event.team if isinstance(event, TeamRejoined) else event.unit]
-    unit.status, unit.since = "released", stamp.at
-    par.excuse(incident, unit)
-    for stand_in in [stand_in for stand_in in incident.stand_ins.values() if stand_in.unit == unit.id]:
-        if isinstance(event, TeamRejoined):
-            stand_in.unit = event.unit
-        else:
-            del incident.stand_ins[stand_in.id]
-
-
-@apply.register
-def _incident_closed(event: IncidentClosed, incident: Incident, stamp: Stamp) -> None:
-    incident.closed_at = stamp.at
-    incident.par = None
-    incident.timers.clear()
-    incident.evacuations.clear()

@@ -28,8 +28,8 @@ def fire(turn: Turn, deadline: Deadline) -> None:
         par.open_for_everyone(turn, "timer")
     elif deadline.kind == "duration_check":
         timers.send_duration_check(turn)
-    elif deadline.kind == "not_responding":
-        par.widen(turn, "unit_unreachable")
+    elif deadline.kind == "unit_not_responding":
+        par.widen(turn, "unit_not_responding")
 
 
 @apply.register
@@ -43,14 +43,14 @@ def _deadline_passed(event: DeadlinePassed, incident: Incident, stamp: Stamp) ->
             timers.wind(incident, timer, event.due_at, stamp.recorded_at)
         case "par_overdue" if incident.par:
             incident.par.overdue = True
-        case "not_responding" if unit and unit.silence:
+        case "unit_not_responding" if unit and unit.silence:
             unit.silence.not_responding_at = event.due_at
         case "unit_missing" if unit and unit.silence:
             unit.silence.missing = unit.silence.not_responding_at is not None
-        case "transit" if unit:
+        case "transit_overdue" if unit:
             unit.transit_overdue = unit.place == "transit"
-        case "role":
+        case "role_unfilled":
             incident.role_grace_over = True
-        case "evacuation":
+        case "evacuation_unconfirmed":
             for member, due_at in evacuation.confirmation_due(incident):
                 member.evacuation_overdue |= due_at <= event.due_at

@@ -33,6 +33,8 @@ def _evacuate(command: Evacuate, turn: Turn) -> None:
             )
     evacuation = general.id if general else f"evacuation-{incident.seq + 1}"
     turn.emit(EvacuationOrdered(evacuation, list({member.id: None for member in members}), everyone))
+    if general:
+        turn.said_again.add(_announce(incident, general).key)
     par.open_for_everyone(turn, "evacuation")
 
 
@@ -137,7 +139,7 @@ def confirmation_due(incident: Incident) -> Iterator[tuple[Member, datetime]]:
 
 def deadlines(incident: Incident) -> Iterator[Deadline]:
     for due_at in {due_at for member, due_at in confirmation_due(incident) if not member.evacuation_overdue}:
-        yield Deadline(due_at, "evacuation")
+        yield Deadline(due_at, "evacuation_unconfirmed")
 
 
 def conditions(incident: Incident) -> Iterator[Condition]:

@@ -105,7 +105,7 @@ def _exited(event: Exited, incident: Incident, stamp: Stamp) -> None:
 
 def can_stand_by(incident: Incident, unit: Unit) -> bool:
     ready = [m for m in incident.crew(unit) if m.may_enter and not m.inside and not incident.is_lost(m)]
-    return len(ready) >= incident.policy.rescue_team_size
+    return len(ready) >= incident.policy.min_rescue_team_size
 
 
 def _record(incident: Incident, member: Member, move: Move) -> None:

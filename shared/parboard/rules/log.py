@@ -5,7 +5,16 @@ from datetime import UTC, datetime, timedelta
 from typing import Self
 
 from parboard.messages.alerts import Condition
-from parboard.messages.commands import Command, Correct, DeployRescueTeam, FireDeadline, OpenIncident
+from parboard.messages.commands import (
+    Command,
+    Correct,
+    DeclareMayday,
+    DeployRescueTeam,
+    Evacuate,
+    FireDeadline,
+    OpenIncident,
+    ReportMissing,
+)
 from parboard.messages.entry import Entry
 from parboard.messages.events import Announced, EntryStruck, IncidentOpened
 from parboard.messages.fields import Actor
@@ -19,10 +28,11 @@ from parboard.rules import (
     crew_safety,
     deadlines,
     evacuation,
+    leaving,  # noqa: F401  (registers its commands and events, as do the others so marked)
     mayday,
     missing,
     mutual_aid,
-    packs,  # noqa: F401  (registers its commands and events, as do the next two)
+    packs,  # noqa: F401
     par,
     par_answers,
     rehab,
@@ -37,6 +47,7 @@ from parboard.rules.turn import Stamp, Turn, apply, condition, decide
 
 EARLIEST = datetime(2000, 1, 1, tzinfo=UTC)
 MAX_CLOCK_SKEW = timedelta(seconds=5)
+_CALLS_FOR_HELP = (DeclareMayday, Evacuate, ReportMissing)  # never refused for their sender's clock
 
 _WATCHERS = (mayday, missing, evacuation, silence, crew_safety, par, par_answers, assignments, rehab, chain_of_command)
 
@@ -197,6 +208,7 @@ class IncidentLog:
     def _commit(self, turn: Turn, command: Command) -> Commit:
         incident = turn.incident
         found = conditions(incident)
+        standing = {key: each for key, each in self.conditions.items() if key not in turn.said_again}
         notices = [
             condition(event.kind, f"{incident.seq}/{index}", event.text)
             for index, event in enumerate(turn.events)
@@ -213,8 +225,8 @@ class IncidentLog:
             by=turn.by,
             events=turn.events,
             override_reason=turn.override_reason,
-            raised=[each for key, each in found.items() if self.conditions.get(key) != each] + notices,
-            ended=[key for key in self.conditions if key not in found],
+            raised=[each for key, each in found.items() if standing.get(key) != each] + notices,
+            ended=[key for key in self.conditions if key not in found or key not in standing],
         )
 
 
@@ -249,6 +261,8 @@ def _when(command: Command, now: datetime) -> datetime:
     if command.at is None:
         return now
     if not EARLIEST <= command.at <= now + MAX_CLOCK_SKEW:
+        if isinstance(command, _CALLS_FOR_HELP):
+            return now
         raise Refusal(
             "invalid_field",
             f"`at` must be between the year 2000 and now, which is {now.isoformat(timespec='seconds')}. "

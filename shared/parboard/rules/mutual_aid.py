@@ -86,7 +86,7 @@ def admit(turn: Turn, command: c.Command) -> c.Command:
     """The command in the incident's own names. A guest's is refused if it reaches past what is the guest's."""
     guest = turn.guest
     if guest and guest not in turn.incident.guests:
-        raise Refusal("not_found", "There is no such incident or district.", 404)
+        raise Refusal("incident_not_found", "There is no such incident or district.", 404)
     if turn.incident.guests:
         command = _in_full(turn, command)
     if guest and type(command) not in _FOR_ANYONE and _reach(turn, command) != {guest}:

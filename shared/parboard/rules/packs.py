@@ -5,6 +5,7 @@ The air service works out pressures and times from these and from telemetry.
 
 import bisect
 
+from parboard.cylinders import rating_of
 from parboard.messages.commands import (
     AddStandIn,
     AdjustStandIn,
@@ -154,7 +155,7 @@ def _add_stand_in(command: AddStandIn, turn: Turn) -> None:
         raise Refusal("no_crew_pressure", f"Nobody on {unit.id} has a pressure yet. Give `pressure_psi`.")
     crews = next((member.cylinder for member in incident.crew(unit) if member.cylinder), None)
     cylinder = command.cylinder or crews or policy.default_cylinder
-    full_psi = min(policy.stand_in_psi, float(cylinder.partition("/")[0]))
+    full_psi = min(policy.stand_in_psi, rating_of(cylinder).psi)
     pressure_psi = full_psi if command.pressure_psi is None else command.pressure_psi
     turn.emit(StandInAdded(f"stand-in-{incident.seq + 1}", unit.id, command.name or "Stand-in", pressure_psi, cylinder))
 

@@ -94,9 +94,12 @@ def _tell_command(turn: Turn, division: str, news: str) -> None:
 
 @apply.register
 def _par_opened(event: ParOpened, incident: Incident, stamp: Stamp) -> None:
+    # Unless someone ordered the PAR, nobody could call its roll before Parboard opened it, however old its cause.
+    clock_from = stamp.at if event.trigger == "order" else stamp.recorded_at
     if incident.par is None:
         incident.pars_opened += 1
-        incident.par = Par(incident.pars_opened, event.trigger, stamp.at)
+        due_from = stamp.at if event.trigger == "timer" else clock_from
+        incident.par = Par(incident.pars_opened, event.trigger, stamp.at, due_from)
     par = incident.par
     par.trigger = event.trigger
     par.everyone |= event.everyone
@@ -104,8 +107,6 @@ def _par_opened(event: ParOpened, incident: Incident, stamp: Stamp) -> None:
     if event.division and event.division not in par.divisions:
         par.divisions.append(event.division)
         incident.divisions.setdefault(event.division, Post())
-    # Nobody could have called the roll of a timed PAR before Parboard opened it, however long ago it was due.
-    clock_from = stamp.recorded_at if event.trigger == "timer" else stamp.at
     for unit in _still_here(incident, event.units):
         _ask(par, unit, stamp.at, clock_from)
     if event.everyone and event.trigger != "timer":
@@ -226,8 +227,8 @@ def deadlines(incident: Incident) -> Iterator[Deadline]:
     par = incident.par
     if par and not par.overdue:
         # A PAR that fell due before anyone had arrived is counted from the first arrival.
-        arrived = min((incident.units[unit].since for unit in par.calls), default=par.opened_at)
-        yield Deadline(max(par.opened_at, arrived) + timedelta(seconds=incident.policy.par_overdue_s), "par_overdue")
+        arrived = min((incident.units[unit].since for unit in par.calls), default=par.due_from)
+        yield Deadline(max(par.due_from, arrived) + timedelta(seconds=incident.policy.par_overdue_s), "par_overdue")
 
 
 def conditions(incident: Incident) -> Iterator[Condition]:

@@ -4,6 +4,7 @@ import heapq
 from collections.abc import Iterator
 from datetime import datetime
 
+from parboard.cylinders import rating_of
 from parboard.messages.alerts import Condition
 from parboard.rules.state import Incident, Member, Unit
 from parboard.rules.turn import condition
@@ -21,7 +22,7 @@ def rest(incident: Incident, unit: Unit, at: datetime) -> None:
 
 def review(incident: Incident, member: Member) -> None:
     policy = incident.policy
-    short = int((member.cylinder or policy.default_cylinder).partition("/")[2]) <= SHORT_CYLINDER_MINUTES
+    short = rating_of(member.cylinder or policy.default_cylinder).minutes <= SHORT_CYLINDER_MINUTES
     allowed = policy.rehab_after_short_cylinders if short else policy.rehab_after_long_cylinders
     member.rehab_due = _cylinders_used(member, policy.cylinder_used_s) >= allowed
 

@@ -95,7 +95,7 @@ def deadlines(incident: Incident) -> Iterator[Deadline]:
         attempts = silence.attempts[: policy.radio_attempts]
         waits = policy.radio_attempts - max(0, len(attempts) - 1)
         since = attempts[-1] if attempts else silence.clock_from
-        yield Deadline(since + timedelta(seconds=waits * policy.answer_s), "not_responding", unit.id)
+        yield Deadline(since + timedelta(seconds=waits * policy.answer_s), "unit_not_responding", unit.id)
 
 
 def conditions(incident: Incident) -> Iterator[Condition]:

@@ -158,6 +158,7 @@ class Par:
     number: int
     trigger: ParTrigger  # the latest
     opened_at: datetime
+    due_from: datetime  # when the time allowed for it began
     everyone: bool = False
     timed: bool = False
     overdue: bool = False

@@ -46,6 +46,7 @@ class Turn:
     home_agency: tuple[str, ...]  # the district's id and name
     override_reason: str | None
     events: list[AnyEvent] = field(default_factory=list)
+    said_again: set[str] = field(default_factory=set)  # keys of conditions to sound again, even if acknowledged
     directory: Directory = field(default_factory=Directory)  # for the districts that are, or may be, invited
 
     @property

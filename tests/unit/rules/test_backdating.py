@@ -198,3 +198,35 @@ def test_an_order_given_before_going_defensive_needs_no_override(working_fire):
     working_fire.at("5:00").set_strategy("defensive")
 
     assert working_fire.assign("R1", task="search", hazard_zone=True, at="4:00")
+
+
+@pytest.mark.parametrize(
+    ("command", "fields"),
+    [
+        ("declare_mayday", {}),
+        ("report_missing", {"member": "bell"}),
+        ("report_hazard", {"hazard": "collapse"}),
+        ("set_strategy", {"strategy": "defensive"}),
+        ("evacuate", {}),
+    ],
+)
+def test_crews_get_their_full_time_to_answer_a_par_whose_cause_arrives_late(working_fire, command, fields):
+    fire = working_fire.at("6:00")
+
+    getattr(fire, command)(**fields, at="1:00")
+
+    assert not fire.at("7:59").alarms & {"unit_not_responding", "unit_missing", "par_overdue"}
+    assert set(fire.at("9:00").times_raised("unit_not_responding")) == {"8:00"}
+    assert fire.times_raised("par_overdue") == ["9:00"]
+
+
+@pytest.mark.parametrize("wrong_by", [timedelta(minutes=10), timedelta(days=-20_000)])
+def test_a_call_for_help_is_taken_as_of_now_when_its_senders_clock_is_wrong(working_fire, wrong_by):
+    fire = working_fire.at("1:00")
+    at = fire.now + wrong_by
+
+    commits = [fire.declare_mayday(at=at), fire.report_missing(member="bell", at=at), fire.evacuate(at=at)]
+
+    assert {commit.at for commit in commits} == {fire.now}
+    assert {"mayday", "member_missing", "evacuation"} <= fire.alarms
+    assert fire.refusal("exit", "T5", at=at).code == "invalid_field"

@@ -21,7 +21,7 @@ def test_going_in_alone_is_recorded_and_alarms_until_a_partner_follows(working_f
 
 
 def test_a_district_may_want_crews_of_three():
-    fire = working(Fire(crew_size=3))
+    fire = working(Fire(min_crew_size=3))
 
     assert [found.member for found in fire.found("lone_member")] == ["eng", "ford"]
 

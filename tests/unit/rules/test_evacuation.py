@@ -106,3 +106,12 @@ def test_there_must_be_an_order_to_confirm_or_lift_and_someone_to_order_out(work
     assert working_fire.refusal("confirm_evacuation", "T5").code == "not_evacuating"
     assert working_fire.refusal("end_evacuation").code == "not_evacuating"
     assert working_fire.refusal("evacuate", units=["E9"]).code == "nobody_to_evacuate"
+
+
+def test_ordering_everyone_out_again_sounds_again(working_fire):
+    (first,) = [found for found in working_fire.evacuate().raised if found.kind == "evacuation"]
+
+    again = working_fire.at("0:20").evacuate()
+
+    assert (again.ended, again.raised) == ([first.key], [first])
+    assert working_fire.found("evacuation") == [first]

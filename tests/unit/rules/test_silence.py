@@ -97,7 +97,7 @@ def test_a_unit_that_cannot_be_reached_opens_a_par(working_fire):
     fire.call_unit("T5")
 
     assert fire.at("4:00").said("unit_not_responding")[0].startswith("T5 is not answering, last in transit to Roof.")
-    assert (fire.incident.par.trigger, fire.awaiting_par) == ("unit_unreachable", {"E23", "T5", "R1"})
+    assert (fire.incident.par.trigger, fire.awaiting_par) == ("unit_not_responding", {"E23", "T5", "R1"})
     assert fire.at("5:00").times_raised("unit_missing") == ["5:00"]
 
 
