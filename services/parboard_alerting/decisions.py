@@ -15,7 +15,7 @@ from parboard.rules.directory import Directory
 from parboard.rules.guests import concerned
 from parboard_alerting import health, lifecycle
 from parboard_alerting.lifecycle import Occasion, Step, Trigger
-from parboard_alerting.scope import Cause, Scope, fold_change
+from parboard_alerting.scope import Cause, OpenAlert, Scope, fold_change
 from parboard_alerting.webhooks.guests import find_webhook, webhooks_of
 
 # Keeps an entry well inside NATS's limit on a message.
@@ -79,13 +79,18 @@ def _alert_id(scope: Scope, occasion: str, key: str) -> str:
     return hashlib.sha256(f"{scope.district}.{scope.incident}.{occasion}.{key}".encode()).hexdigest()[:24]
 
 
-def _is_owed(webhook: Webhook, step: Step, heard_by: frozenset[str]) -> bool:
+def _is_owed(webhook: Webhook, step: Step, before: OpenAlert | None) -> bool:
     if step.alert.key == health.webhook_key(webhook.id):
         return False
-    if step.type == "alert.updated":
-        # Alertmanager holds the alert's present state, where the others take news.
-        return webhook.format == "alertmanager" and webhook.id in heard_by
-    return webhook.id in heard_by or wants(webhook, step.alert)
+    if before and webhook.id in before.heard_by:
+        return _is_news_to(webhook, step, before.alert)
+    return step.type != "alert.updated" and wants(webhook, step.alert)
+
+
+def _is_news_to(webhook: Webhook, step: Step, before: Alert) -> bool:
+    """Alertmanager holds an alert's present state. The others take no update but who or where a mayday is."""
+    details_added = step.alert.kind == "mayday" and step.alert.text != before.text
+    return step.type != "alert.updated" or webhook.format == "alertmanager" or details_added
 
 
 class _Draft:
@@ -154,15 +159,16 @@ class _Draft:
         elif not (cause.closed and current.alert.ended_at):
             self.advance(condition.key, lifecycle.compare(current.alert, condition), Occasion(cause.at, condition))
 
-    def _guests_owed(self, step: Step, heard_by: frozenset[str]) -> list[str]:
+    def _guests_owed(self, step: Step, before: OpenAlert | None) -> list[str]:
         if self._scope.shared_log is None:
             return []
+        heard_by = before.heard_by if before else frozenset()
         # One that has heard of an alert hears how it ends, even if its district has gone home by then.
         owed = [
             name
             for name in sorted(heard_by - self._webhooks.keys())
             if (webhook := find_webhook(self._directory, self._scope.district, name))
-            and (step.type != "alert.updated" or webhook.format == "alertmanager")
+            and _is_owed(webhook, step, before)
         ]
         # An update counts as news here, since it may be what puts a guest's name to a mayday.
         for guest in sorted(concerned(self._scope.shared_log.incident, step.alert)):
@@ -172,9 +178,9 @@ class _Draft:
 
     def _add(self, step: Step, at: datetime) -> None:
         before = self._open.get(step.alert.key)
-        number, heard_by = (before.changes + 1, before.heard_by) if before else (1, frozenset[str]())
-        owed_to = [webhook.id for webhook in self._webhooks.values() if _is_owed(webhook, step, heard_by)]
-        owed_to += self._guests_owed(step, heard_by)
+        number = before.changes + 1 if before else 1
+        owed_to = [webhook.id for webhook in self._webhooks.values() if _is_owed(webhook, step, before)]
+        owed_to += self._guests_owed(step, before)
         former = before.alert.severity if before and before.alert.severity != step.alert.severity else None
         change = AlertChange(f"{step.alert.id}-{number}", step.type, at, step.alert, owed_to, former)
         self.changes.append(change)

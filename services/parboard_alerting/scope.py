@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from parboard.messages.alerts import Alert, AlertChange, Condition
 from parboard.messages.entry import ScopedEntry
-from parboard.messages.events import DistrictInvited, EntryStruck, IncidentClosed, IncidentOpened
+from parboard.messages.events import DistrictInvited, IncidentClosed, IncidentOpened
 from parboard.messages.journal import AirConditions, AlertChanges, Commit
 from parboard.rules.log import IncidentLog
 
@@ -49,7 +49,6 @@ class Scope:
     cause_seq: int = 0
     shared_log: IncidentLog | None = None  # folded only once a district is invited, to tell whose people are whose
     _commits: list[Commit] = field(default_factory=list)
-    _closing_seq: int | None = None
 
     def apply(self, entry: ScopedEntry, seq: int, stored_at: datetime) -> None:
         """Alerts take the time at which their cause was stored, so that a backdated entry is not born overdue."""
@@ -69,9 +68,7 @@ class Scope:
                 case IncidentOpened():
                     self.drill, self.escalate_s = event.drill, event.policy.escalate_s
                 case IncidentClosed():
-                    self.closed_at, self._closing_seq = stored_at, commit.seq
-                case EntryStruck() if event.struck_seq == self._closing_seq:
-                    self.closed_at = None
+                    self.closed_at = stored_at
 
     def _follow_guests(self, commit: Commit) -> None:
         if self.shared_log:

@@ -87,7 +87,7 @@ class Alerting:
             await self._journal.catch_up()
         scope = self._scope_of(request)
         if scope is None:
-            raise Refusal("unknown_alert", "There is no such alert.", 404)
+            raise Refusal("alert_not_found", "There is no such alert.", 404)
         await self._writer(scope).acknowledge(request.alert, request.by.name)
         return Accepted()
 

@@ -34,7 +34,7 @@ class Outcomes:
         if attempt.outcome != "delivered":
             log.warning(f"webhook_{attempt.outcome}", webhook=attempt.webhook, change=change.id, detail=attempt.detail)
         elif change.type == "alert.raised" and not delivery.resent_at:
-            metrics.ALARM_LATENCY.labels(alert.severity).observe(max(0, (attempt.at - change.at).total_seconds()))
+            metrics.ALERT_LATENCY.labels(alert.severity).observe(max(0, (attempt.at - change.at).total_seconds()))
         self._unwritten.setdefault((alert.district, delivery.incident), {})[change.id, attempt.webhook] = attempt
         self._reported.set()
 

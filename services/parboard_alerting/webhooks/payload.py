@@ -46,7 +46,7 @@ def of_heartbeat(webhook: Webhook, down: list[Outage], now: datetime) -> Message
     text = f"Parboard heartbeat for {webhook.district}. {state}"
     # An outage's own wording stays inside, since it can name the database's address.
     named = [{"service": outage.service, "since": outage.since} for outage in down]
-    data: dict[str, object] = {"interval_s": webhook.heartbeat_s, "down": named}
+    data: dict[str, object] = {"heartbeat_s": webhook.heartbeat_s, "down": named}
     return _signal(webhook, "heartbeat", text, data, now, HEARTBEATS_MISSED * (webhook.heartbeat_s or 0))
 
 

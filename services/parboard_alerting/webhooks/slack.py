@@ -12,6 +12,7 @@ def of_change(change: AlertChange) -> dict[str, object]:
     heading = {
         "alert.escalated": f"{alert.severity.upper()}, not acknowledged",
         "alert.acknowledged": f"Acknowledged by {alert.acknowledged_by}",
+        "alert.updated": "Update",
         "alert.cleared": "Cleared",
     }.get(change.type, alert.severity.upper())
     return of_text(f"{'DRILL ' if alert.drill else ''}[{alert.district}] {heading}: {alert.text}")

@@ -232,7 +232,7 @@ def test_webhooks_hear_what_they_asked_for(desk):
     desk.webhook("maydays", kinds=["mayday"])
     for kind in ("no_rit", "low_air", "mayday"):
         desk.report(condition(kind))
-    desk.report(condition("mayday", text="now with a location"))
+    desk.report(condition("low_air", text="now with a location"))
 
     assert [change.webhooks for change in desk.changes] == [
         ["all"],
@@ -240,6 +240,18 @@ def test_webhooks_hear_what_they_asked_for(desk):
         ["all", "urgent", "maydays"],
         [],
     ]
+
+
+def test_dispatch_hears_who_and_where_a_mayday_is_even_once_it_is_acknowledged(desk):
+    desk.webhook("dispatch")
+    desk.report(condition("mayday", text="caller unknown"))
+    desk.acknowledge()
+
+    desk.report(condition("mayday", text="Ruiz, second floor"))
+
+    news = desk.changes[-1]
+    assert (news.type, news.alert.text, news.webhooks) == ("alert.updated", "Ruiz, second floor", ["dispatch"])
+    assert news.alert.state == "acknowledged"
 
 
 def test_a_webhook_that_heard_the_raise_hears_the_clear_unless_removed(desk):
