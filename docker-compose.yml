@@ -90,6 +90,10 @@ services:
   alerting:
     <<: *worker
     command: [parboard, serve, alerting]
+    environment:
+      <<: *environment
+      # A container's own files are on the disk where Docker keeps its volumes, unless those have been moved.
+      PARBOARD_DISK_PATH: /
 
   recorder:
     <<: *worker

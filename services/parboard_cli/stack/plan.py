@@ -5,6 +5,7 @@ import secrets
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
+from ipaddress import ip_address
 from pathlib import Path
 
 from parboard import SERVICES
@@ -72,7 +73,7 @@ def plan_stack(folder: DataFolder, ports: Ports, lock: int) -> Plan:
             "PARBOARD_PORT": str(ports.board),
             "PARBOARD_DATABASE_URL": database_url,
             "PARBOARD_ADMIN_TOKEN": admin_token,
-            "PARBOARD_INGEST_URL": record.ingest_url,
+            "PARBOARD_INGEST_URL": _ingest_url_for_stations(ports),
         },
     }
 
@@ -100,6 +101,12 @@ def plan_stack(folder: DataFolder, ports: Ports, lock: int) -> Plan:
         record=record,
         admin_token=admin_token,
     )
+
+
+def _ingest_url_for_stations(ports: Ports) -> str:
+    """When it listens on every address, only the caller can say which of them the stations reach."""
+    stated = os.environ.get("PARBOARD_INGEST_URL") if ip_address(ports.address).is_unspecified else None
+    return stated or ports.url(ports.ingest)
 
 
 def _lasting_secret(path: Path, generate: Callable[[], str]) -> str:
