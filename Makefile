@@ -49,9 +49,10 @@ web: .venv/web-installed
 snapshot: .venv/dev-installed
 	@"$(BIN)/python" -m tests.promises.snapshot
 
-format: .venv/dev-installed
+format: .venv/dev-installed .venv/web-installed
 	"$(BIN)/ruff" check --fix-only
 	"$(BIN)/ruff" format
+	@$(NPM) run format
 
 .venv/installed: pyproject.toml constraints.txt
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11))" || \

@@ -145,11 +145,11 @@ tests:
         values: 1x60
       - series: 'parboard_service_ready{job="parboard", process="board", instance="b1"}'
         values: 1x60
-      - series: 'parboard_alarm_latency_seconds_bucket{severity="emergency", le="1.0"}'
+      - series: 'parboard_alert_latency_seconds_bucket{severity="emergency", le="1.0"}'
         values: 0+1x12 12x40
-      - series: 'parboard_alarm_latency_seconds_bucket{severity="emergency", le="10.0"}'
+      - series: 'parboard_alert_latency_seconds_bucket{severity="emergency", le="10.0"}'
         values: 0+1x53
-      - series: 'parboard_alarm_latency_seconds_bucket{severity="emergency", le="+Inf"}'
+      - series: 'parboard_alert_latency_seconds_bucket{severity="emergency", le="+Inf"}'
         values: 0+1x53
     promql_expr_test:
       - expr: ALERTS{alertstate="firing"}

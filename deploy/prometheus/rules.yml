@@ -57,7 +57,7 @@ groups:
 
       - alert: ParboardAlarmsSlow
         expr: >
-          histogram_quantile(0.9, sum by (le) (rate(parboard_alarm_latency_seconds_bucket{severity="emergency"}[5m]))) > 1
+          histogram_quantile(0.9, sum by (le) (rate(parboard_alert_latency_seconds_bucket{severity="emergency"}[5m]))) > 1
         labels: {severity: warning}
         annotations:
           summary: Over a tenth of emergencies took more than 1 s to reach a webhook.

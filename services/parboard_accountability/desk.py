@@ -95,7 +95,7 @@ class Desk:
     def _open(self, request: CommandRequest, taken: bool) -> Commit:
         district = self._directory.districts.get(request.district)
         if taken or district is None or not isinstance(request.command, OpenIncident):
-            raise Refusal("not_found", "There is no such incident or district.", 404)
+            raise Refusal("incident_not_found", "There is no such incident or district.", 404)
         if len(self._logs.open_in(request.district)) >= MAX_OPEN_INCIDENTS:
             raise Refusal("district_full", f"A district has at most {MAX_OPEN_INCIDENTS} open incidents. Close some.")
         return opening(district, request.incident, request.command, request.by, clock.now())

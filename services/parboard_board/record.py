@@ -131,9 +131,7 @@ class Record:
         # A time comes back from a caller rounded to the microsecond.
         page = _Page(after.timestamp() + 1e-6, max(1, min(limit, MAX_READINGS)))
         sources = (list(coverage.districts), list(coverage.packs), list(coverage.stations), pack)
-        async with self._database.transaction(READINGS_TIMEOUT_S) as connection:
-            # The best plan depends on the times asked for, and compiling it would take longer than running it.
-            await connection.execute("SET LOCAL plan_cache_mode = force_custom_plan; SET LOCAL jit = off")
+        async with self._database.search(READINGS_TIMEOUT_S) as connection:
             cursor = await connection.cursor(_FRAMES, *sources, *coverage.measured, *coverage.received, after)
             while rows := await cursor.fetch(FRAMES_PER_FETCH):
                 if rows[0]["first_at"].timestamp() > page.until:

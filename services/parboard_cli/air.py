@@ -20,7 +20,7 @@ LogArgument = Annotated[
 ]
 Unit = Literal["psi", "bar", "kpa", "mpa"]
 UnitOption = Annotated[
-    Unit | None, typer.Option(case_sensitive=False, help="The pressure's unit, if the log has none.")
+    Unit | None, typer.Option("--pressure-unit", case_sensitive=False, help="The pressure's unit, if the log has none.")
 ]
 DecimalMark = Literal["point", "comma"]
 DecimalOption = Annotated[DecimalMark | None, typer.Option(help="The decimal mark, if 4.500 could be read two ways.")]

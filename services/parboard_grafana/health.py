@@ -13,7 +13,7 @@ _ANY_IS_BAD = [(0, WELL), (0.001, WARNING)]
 def health() -> Dashboard:
     ready = Query(_each_service("max by (service) (parboard_service_ready)"), "{{service}}")
     lag = Query(_each_service("max by (service) (parboard_consumer_lag_seconds)"), "{{service}}")
-    buckets = f"sum by (le) ({_recent('parboard_alarm_latency_seconds_bucket')})"
+    buckets = f"sum by (le) ({_recent('parboard_alert_latency_seconds_bucket')})"
     latency = Query(
         f"histogram_quantile(0.99, {buckets}) >= 0 and on () {_ALERTING_IS_READY} or {_ALERTING_IS_READY} * {NONE}"
     )

@@ -10,7 +10,7 @@ from parboard_grafana.panels import CAUTION, DANGER, NEUTRAL, NONE, WARNING, WEL
 
 INCIDENT = "district, incident"
 PACK = f"{INCIDENT}, unit, seat, slot"
-AIR_LEVELS = (("critical", "CRITICAL", DANGER), ("low_air", "LOW", WARNING), ("turn_back", "TURN BACK", CAUTION))
+AIR_LEVELS = (("air_critical", "CRITICAL", DANGER), ("low_air", "LOW", WARNING), ("turn_back", "TURN BACK", CAUTION))
 SEVERITIES = (("emergency", DANGER), ("urgent", WARNING), ("warning", CAUTION), ("notice", NEUTRAL))
 
 

@@ -103,14 +103,14 @@ class Intake:
 
     async def authenticate(self, secret: str | None) -> Token:
         if not secret:
-            raise Refusal("unauthenticated", "Send a station token as `Authorization: Bearer TOKEN`.", 401)
+            raise Refusal("unauthorized", "Send a station token as `Authorization: Bearer TOKEN`.", 401)
         token = self._stations.directory.authenticate(secret, clock.now())
         if token is None:
             # It may have been made a moment ago.
             await self._journal.catch_up()
             token = self._stations.directory.authenticate(secret, clock.now())
         if token is None:
-            raise Refusal("unauthenticated", "The token is unknown, revoked or expired.", 401)
+            raise Refusal("unauthorized", "The token is unknown, revoked or expired.", 401)
         if token.role != "station" or token.district == NO_DISTRICT:
             raise Refusal("forbidden", f"Frames need a district's station token; this has the role {token.role}.", 403)
         return token

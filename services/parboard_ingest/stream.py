@@ -84,8 +84,8 @@ class Stream:
                 with contextlib.suppress(TimeoutError):
                     async with asyncio.timeout(EXPIRY_CHECK_S):
                         await changed.wait()
-        await self._refuse(None, Refusal("unauthenticated", "The token has been revoked or has expired.", 401))
-        await self._socket.close(code=WSCloseCode.POLICY_VIOLATION, message=b"unauthenticated")
+        await self._refuse(None, Refusal("unauthorized", "The token has been revoked or has expired.", 401))
+        await self._socket.close(code=WSCloseCode.POLICY_VIOLATION, message=b"unauthorized")
 
     async def _refuse(self, frame_id: str | None, refusal: Refusal) -> None:
         await self._send({"id": frame_id, **msgspec.structs.asdict(problem_of(refusal))})

@@ -12,6 +12,7 @@ from msgspec import Meta, Struct
 from msgspec.structs import asdict, replace
 
 from parboard import profiles
+from parboard.cylinders import rating_of
 from parboard.messages import commands
 from parboard.messages.fields import CylinderName, HeadCount, Input, Name, Psi, Text
 from parboard.messages.people import Certifications, MemberRole, Passport
@@ -148,7 +149,7 @@ def _wearers(crew: _Crew, policy: Policy, first_pack: int) -> list[Wearer]:
     cylinder = crew.cylinder or policy.default_cylinder
     if cylinder not in sizes:
         raise ScenarioError(f"`cylinder` must be one of {', '.join(sizes)}, or be described under [policy.cylinders].")
-    full_psi = float(cylinder.partition("/")[0])
+    full_psi = rating_of(cylinder).psi
     start_psi = full_psi if crew.pressure_psi is None else crew.pressure_psi
     return [
         Wearer(member.id, f"{number:02}", cylinder, sizes[cylinder], full_psi, start_psi, crew.work_l_per_min)

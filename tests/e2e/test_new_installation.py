@@ -99,7 +99,7 @@ async def audit_outlasts_postgres(stack, district, incident):
         assert (await chief.get(f"{incident.path}/members/7/medical-notes"))["medical_notes"] == "Asthma"
         trail = await district.api.get(f"{district.path}/audit")
     look = trail["entries"][0]
-    assert (look["action"], look["by"], trail["complete"]) == ("get_medical_notes", "Chief", False)
+    assert (look["action"], look["by"]["name"], trail["complete"]) == ("get_medical_notes", "Chief", False)
     record = await asyncpg.connect(stack.database_url)
     try:
         await until(lambda: record.fetchval("SELECT true FROM setting_changes WHERE id = $1", look["id"]))

@@ -109,4 +109,4 @@ async def test_metrics_count_the_alert_its_delivery_and_its_latency(stack, distr
 
     metrics = await until(counted)
     assert f'parboard_alerts_raised_total{{district="{district.id}",kind="mayday",severity="emergency"}} 1.0' in metrics
-    assert 'parboard_alarm_latency_seconds_count{severity="emergency"}' in metrics
+    assert 'parboard_alert_latency_seconds_count{severity="emergency"}' in metrics

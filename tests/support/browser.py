@@ -10,7 +10,6 @@ from tests.support.programs import require
 
 TABLET = {"width": 1280, "height": 800}
 PHONE = {"width": 390, "height": 844}
-WALL = {"width": 1920, "height": 1080}
 WAIT_MS = 30_000
 
 expect.set_options(timeout=WAIT_MS)

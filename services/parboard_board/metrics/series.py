@@ -33,7 +33,7 @@ MEANINGS = {
 
 _SOURCES = {source: labels(source=source) for source in ("telemetry", "reported", "estimated")}
 _RATED, _TURN_BACK, _LOW_AIR, _CRITICAL = (
-    labels(threshold=name) for name in ("rated", "turn_back", "low_air", "critical")
+    labels(threshold=name) for name in ("rated", "turn_back", "low_air", "air_critical")
 )
 _USUAL_ALERTS = [
     labels(kind=kind, severity=severity, state=state)

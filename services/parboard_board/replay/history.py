@@ -50,8 +50,7 @@ class History:
         """The last pressure that had arrived from each pack being worn."""
         districts = list({incident.district, *incident.stations.values()})
         found: dict[str, Reading] = {}
-        async with self._database.transaction(TIMEOUT_S) as connection:
-            await connection.execute("SET LOCAL plan_cache_mode = force_custom_plan; SET LOCAL jit = off")
+        async with self._database.search(TIMEOUT_S) as connection:
             for limit in FRAMES_SEARCHED:
                 if packs := incident.packs.keys() - found.keys():
                     for row in await connection.fetch(_FRAMES, districts, list(packs), at - LOOK_BACK, at, limit):

@@ -10,12 +10,12 @@ from parboard_board.reports.source import Source
 from parboard_board.reports.spreadsheet import Cell, csv_header, csv_rows
 
 EVENT_COLUMNS = (
-    "seq", "at", "recorded_at", "timezone", "type", "unit", "members", "member_names", "text", "details", "by",
-    "by_role", "override_reason", "struck",
+    "seq", "at", "recorded_at", "timezone", "type", "unit", "members", "member_names", "text", "details",
+    "by_name", "by_role", "override_reason", "struck",
 )  # fmt: skip
 MEMBER_COLUMNS = (
-    "member", "name", "rank", "agency", "role", "unit", "checked_in_at", "released_at", "entries", "first_entered_at",
-    "last_exited_at", "timezone", "inside_s", "still_inside", "drill",
+    "member", "name", "rank", "agency", "role", "unit", "checked_in_at", "released_at", "stay_count",
+    "first_entered_at", "last_exited_at", "timezone", "inside_s", "still_inside", "drill",
 )  # fmt: skip
 
 
@@ -40,7 +40,7 @@ def _event_row(event: dict[str, Any], incident: Incident) -> list[Cell]:
         "members": "; ".join(ids),
         "member_names": "; ".join(names),
         "details": msgspec.json.encode(details).decode() if details else None,
-        "by": by.name,
+        "by_name": by.name,
         "by_role": by.role,
     }
     return [row[column] for column in EVENT_COLUMNS]

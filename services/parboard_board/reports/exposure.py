@@ -50,6 +50,9 @@ class HazardStay(Struct, kw_only=True):
     inside_s: float
 
 
+EXPOSURE_COLUMNS = ("member", "agency", "identified", *HazardStay.__struct_fields__)
+
+
 class MemberExposure(Struct, kw_only=True):
     """`inside_s` leaves out drills. Someone who is not `identified` had no id, so is never joined across incidents."""
 
@@ -182,7 +185,7 @@ class Tally:
 
 
 def exposure_csv(history: ExposureHistory) -> bytes:
-    return csv_header(("member", "agency", "identified", *HazardStay.__struct_fields__)) + b"".join(
+    return csv_header(EXPOSURE_COLUMNS) + b"".join(
         csv_rows([(each.member, each.agency, each.identified, *msgspec.structs.astuple(stay))], stay.timezone)
         for each in history.members
         for stay in each.stays
@@ -200,7 +203,9 @@ async def exposure_file(scope: Scope, live: dict[str, bytes], database_url: str,
             bounds = (f"{bound:%Y-%m-%dT%H:%M:%S}" for bound in scope.bounds)
             found = await connection.fetch(INCIDENTS_ENTERED, scope.district, *bounds, MAX_INCIDENTS + 1)
         if len(found) > MAX_INCIDENTS:
-            raise Refusal("too_large", f"Crews went in at over {MAX_INCIDENTS} incidents. Ask for fewer days.", 422)
+            raise Refusal(
+                "too_many_incidents", f"Crews went in at over {MAX_INCIDENTS} incidents. Ask for fewer days.", 422
+            )
         for incident in sorted({row["incident"] for row in found} - live.keys()):
             async with database.connection() as connection:
                 rows = await connection.fetch("SELECT body FROM commits WHERE incident = $1 ORDER BY seq", incident)

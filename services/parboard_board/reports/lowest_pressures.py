@@ -55,8 +55,7 @@ class LowestPressures:
             return
         database = Database(database_url, "report")
         try:
-            async with database.transaction(READ_TIMEOUT_S) as connection:
-                await connection.execute("SET LOCAL plan_cache_mode = force_custom_plan; SET LOCAL jit = off")
+            async with database.search(READ_TIMEOUT_S) as connection:
                 cursor = await connection.cursor(
                     _FRAMES, list(districts), list(self._by_pack), self._since, self._until
                 )

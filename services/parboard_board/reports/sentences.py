@@ -23,7 +23,7 @@ TRIGGERS: dict[e.ParTrigger, str] = {
     "order": "an order",
     "mayday": "a mayday",
     "member_missing": "a missing member",
-    "unit_unreachable": "a unit that could not be reached",
+    "unit_not_responding": "a unit that could not be reached",
     "defensive": "the change to defensive",
     "hazard": "a hazard",
     "evacuation": "an evacuation",
@@ -34,11 +34,11 @@ _DEADLINES: dict[e.DeadlineKind, str] = {
     "timed_par": "A timed PAR fell due.",
     "duration_check": "A duration check fell due.",
     "par_overdue": "The PAR became overdue.",
-    "not_responding": "{unit} was marked as not responding.",
+    "unit_not_responding": "{unit} was marked as not responding.",
     "unit_missing": "{unit} was marked as missing.",
-    "transit": "{unit} had not confirmed its arrival in time.",
-    "role": "The time to name an accountability officer ran out.",
-    "evacuation": "The time to confirm the evacuation ran out.",
+    "transit_overdue": "{unit} had not confirmed its arrival in time.",
+    "role_unfilled": "The time to name an accountability officer ran out.",
+    "evacuation_unconfirmed": "The time to confirm the evacuation ran out.",
 }
 
 

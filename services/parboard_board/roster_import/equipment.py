@@ -2,6 +2,7 @@
 
 from msgspec.structs import replace
 
+from parboard.cylinders import rating_of
 from parboard.messages.settings import RegisteredPack, RosterUnit
 from parboard.rules.unit_names import UnitNames, tidy
 from parboard_board.roster_import.sheet import Sheet
@@ -42,7 +43,7 @@ def merge_packs(
         elif pack.seat and (first := seats.setdefault(seat_of(pack), row)) != row:
             sheet.complain(row, "seat", f"row {first} has the same unit and seat")
         cylinder = pack.cylinder or default_cylinder
-        if pack.low_air_psi is not None and not 0 < pack.low_air_psi < int(cylinder.partition("/")[0]):
+        if pack.low_air_psi is not None and not 0 < pack.low_air_psi < rating_of(cylinder).psi:
             sheet.complain(row, "low_air_psi", f"low air must be above 0 and below a full {cylinder} cylinder")
         merged[row] = pack
     unseated = (pack for pack in stored.values() if pack.id not in rows and pack.seat and seat_of(pack) in seats)

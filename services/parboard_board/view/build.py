@@ -80,7 +80,9 @@ def build_board(
             if unit.location_requested and unit.silence
         ],
         timers=[
-            shape.TimerView(timer=timer, stopped=timer in incident.stopped_timers, due_at=incident.timers.get(timer))
+            shape.TimerView(
+                timer=timer, running=timer not in incident.stopped_timers, due_at=incident.timers.get(timer)
+            )
             for timer in get_args(Timer)
         ],
         maydays=[_mayday(mayday) for mayday in incident.maydays.values()],
@@ -196,9 +198,9 @@ def _division(name: str, post: Post) -> shape.DivisionView:
 def _station(name: str, status: StationStatus | None, stale: bool, check_missed: bool) -> shape.StationView:
     status = status or StationStatus(name, linked=False, packs=0, heard_at=None)
     return shape.StationView(
-        station=name,
+        id=name,
         linked=status.linked and not stale,
-        packs=status.packs,
+        pack_count=status.packs,
         heard_at=status.heard_at,
         stale=stale,
         check_missed=check_missed,

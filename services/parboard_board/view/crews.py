@@ -47,7 +47,7 @@ def unit_view(incident: Incident, unit: Unit) -> UnitView:
         team_of=unit.team_of,
         members=list(unit.members),
         crew_known=unit.crew_known,
-        arrived_at=unit.since,
+        checked_in_at=unit.since,
         place=unit.place,
         placed_at=unit.placed_at,
         division=unit.division,
@@ -136,8 +136,8 @@ def _silence_view(incident: Incident, unit: Unit) -> SilenceView | None:
         return None
     return SilenceView(
         asked_at=unit.silence.asked_at,
-        attempts=list(unit.silence.attempts),
+        called_at=list(unit.silence.attempts),
         next_attempt_at=next_attempt_at(incident, unit),
         not_responding_at=unit.silence.not_responding_at,
-        missing=unit.silence.missing,
+        unit_missing=unit.silence.missing,
     )

@@ -32,9 +32,9 @@ class AirView(Air, kw_only=True):
 
 
 class StationView(Struct, kw_only=True):
-    station: str
+    id: str
     linked: bool
-    packs: int
+    pack_count: int
     heard_at: datetime | None
     stale: bool
     check_missed: bool
@@ -101,10 +101,10 @@ class SilenceView(Struct, kw_only=True):
     """A unit has been asked something and has not answered."""
 
     asked_at: datetime
-    attempts: list[datetime]
+    called_at: list[datetime]
     next_attempt_at: datetime | None
     not_responding_at: datetime | None
-    missing: bool
+    unit_missing: bool
 
 
 class MarkerView(Struct):
@@ -122,7 +122,7 @@ class UnitView(Struct, kw_only=True):
     team_of: str | None
     members: list[str]
     crew_known: bool
-    arrived_at: datetime
+    checked_in_at: datetime
     place: Place
     placed_at: datetime | None
     division: str | None
@@ -190,7 +190,7 @@ class LocationRequest(Struct, kw_only=True):
 
 class TimerView(Struct, kw_only=True):
     timer: Timer
-    stopped: bool
+    running: bool
     due_at: datetime | None
 
 

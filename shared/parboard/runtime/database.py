@@ -85,6 +85,13 @@ class Database:
             yield connection
             await connection.execute("COMMIT")
 
+    @asynccontextmanager
+    async def search(self, timeout_s: float) -> AsyncIterator[Connection]:
+        """For queries whose best plan depends on the times asked for, and that take longer to compile than to run."""
+        async with self.transaction(timeout_s) as connection:
+            await connection.execute("SET LOCAL plan_cache_mode = force_custom_plan; SET LOCAL jit = off")
+            yield connection
+
     def close(self) -> None:
         if self._pool is not None:
             self._pool.terminate()

@@ -51,7 +51,7 @@ async def test_an_incident_gives_its_counts_and_zeros(scraped):
         "estimated": 0,
     }
     thresholds = {labels["threshold"]: psi for labels, psi in page["pack_threshold_psi"]}
-    assert thresholds == {"rated": 4500, "turn_back": 2250, "low_air": 1485, "critical": 450}
+    assert thresholds == {"rated": 4500, "turn_back": 2250, "low_air": 1485, "air_critical": 450}
 
 
 async def test_a_par_falls_due_opens_and_goes_overdue(scraped, working_fire):

@@ -1,12 +1,13 @@
 """The audit trail, for admins."""
 
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Annotated, Any
 
 from msgspec import Meta, Struct
 
-from parboard.messages.fields import Input, Moment
-from parboard.messages.requests import Refusal, Unavailable
+from parboard.messages.fields import Actor, Input, Moment
+from parboard.messages.requests import Unavailable
+from parboard_board.api.paging import cursor_time
 from parboard_board.api.routing import ADMINS, Call, Routes
 
 routes = Routes()
@@ -25,8 +26,7 @@ class AuditEntryView(Struct):
 
     id: str
     at: datetime
-    by: str
-    role: str
+    by: Actor
     token_id: str | None
     action: str
     details: dict[str, Any]
@@ -43,10 +43,7 @@ class AuditTrail(Struct):
 @routes.add("GET", "/districts/{district}/audit", ADMINS)
 async def list_audit(call: Call, query: AuditQuery) -> AuditTrail:
     """Each admin change and each look at medical notes, newest first."""
-    try:
-        before = query.before and query.before.astimezone(UTC)
-    except OverflowError:
-        raise Refusal("invalid_field", "`before` is outside the years 1 to 9999.", 422) from None
+    before = cursor_time(query.before)
     found, complete = call.backend.region.audit.before(call.district, before, query.last_id), call.caught_up
     try:
         found += await call.backend.record.audit.before(call.district, before, query.last_id, query.limit + 1)
@@ -54,7 +51,7 @@ async def list_audit(call: Call, query: AuditQuery) -> AuditTrail:
         complete = False
     entries = sorted({each.id: each for each in found}.values(), key=lambda each: (each.at, each.id), reverse=True)
     views = [
-        AuditEntryView(each.id, each.at, each.by.name, each.by.role, each.token_id, each.action, each.details)
+        AuditEntryView(each.id, each.at, each.by, each.token_id, each.action, each.details)
         for each in entries[: query.limit]
     ]
     return AuditTrail(views, len(entries) > query.limit, complete)

@@ -1,7 +1,6 @@
 """A webhook's delivery log, and resending what was given up."""
 
 import contextlib
-from datetime import timedelta
 from typing import Annotated
 
 from msgspec import Meta, Struct
@@ -12,9 +11,9 @@ from parboard.messages.entry import NO_INCIDENT
 from parboard.messages.fields import Input, Moment, Name
 from parboard.messages.journal import Deliveries
 from parboard.messages.requests import Refusal, Unavailable
-from parboard.rules.log import EARLIEST
 from parboard.runtime import clock
 from parboard.runtime.bus import Conflict
+from parboard_board.api.paging import cursor_time
 from parboard_board.api.routes.webhooks import WEBHOOK_PATH, webhook_of
 from parboard_board.api.routing import ADMINS, Call, Routes
 from parboard_board.backend import MAX_CONFLICTS
@@ -24,11 +23,11 @@ routes = Routes()
 
 
 class DeliveryQuery(Input):
-    """For the next page, give the last delivery's `at` as `before` and its `change` as `last_change`."""
+    """For the next page, give the last delivery's `at` as `before` and its `change` as `last_id`."""
 
     outcome: Outcome | None = None
     before: Moment | None = None
-    last_change: Name | None = None
+    last_id: Name | None = None
     limit: Annotated[int, Meta(ge=1, le=500)] = 100
 
 
@@ -48,9 +47,7 @@ class Resent(Struct):
 @routes.add("GET", WEBHOOK_PATH + "/deliveries", ADMINS)
 async def list_deliveries(call: Call, query: DeliveryQuery) -> DeliveryPage:
     """What became of each delivery, newest first, from the permanent record."""
-    if query.before and not EARLIEST <= query.before <= clock.now() + timedelta(days=1):
-        raise Refusal("invalid_field", "`before` must be between the year 2000 and now.", 422)
-    before = (query.before, query.last_change or "")
+    before = (cursor_time(query.before), query.last_id or "")
     found = await call.backend.record.deliveries.latest(
         call.district, webhook_of(call).id, outcome=query.outcome, before=before, limit=query.limit + 1
     )

@@ -1,6 +1,6 @@
 """Opening incidents, finding them and watching their boards."""
 
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Annotated
 
 from aiohttp import web
@@ -13,6 +13,7 @@ from parboard.messages.fields import Input, Moment, Name
 from parboard.messages.requests import CommandRequest, Refusal
 from parboard.rules.state import Incident
 from parboard.runtime import clock
+from parboard_board.api.paging import cursor_time
 from parboard_board.api.routing import OPERATORS, READERS, Call, Routes
 from parboard_board.incident_ids import choose_id
 from parboard_board.record import RecordedIncident
@@ -136,10 +137,7 @@ async def list_past_incidents(call: Call, query: PastQuery) -> PastIncidents:
     """The district's retired incidents, newest first, from Postgres."""
     if query.last_id and query.before is None:
         raise Refusal("invalid_field", "`last_id` needs `before`.", 422)
-    try:
-        before = query.before and query.before.astimezone(UTC)
-    except OverflowError:
-        raise Refusal("invalid_field", "`before` is outside the years 1 to 9999.", 422) from None
+    before = cursor_time(query.before)
     current = [incident.id for incident in call.backend.region.incidents_in(call.district)]
     found = await call.backend.record.incidents(
         call.district, before, query.limit + 1, last_id=query.last_id, skip=current

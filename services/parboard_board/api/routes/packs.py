@@ -3,6 +3,7 @@
 from msgspec import Struct
 from msgspec.structs import asdict, replace
 
+from parboard.cylinders import rating_of
 from parboard.messages.fields import CylinderName, Input, Name, Psi
 from parboard.messages.requests import Refusal
 from parboard.messages.settings import MAX_REGISTERED_PACKS, PackRegistry, RegisteredPack
@@ -99,7 +100,7 @@ def _check(call: Call, pack: RegisteredPack) -> None:
     if pack.seat and (pack.unit is None or pack.spare or pack.repeater):
         raise Refusal("invalid_field", "A `seat` needs a `unit`, and a spare or a repeater has none.", 422)
     cylinder = pack.cylinder or call.backend.region.directory.districts[call.district].policy.default_cylinder
-    if pack.low_air_psi is not None and not 0 < pack.low_air_psi < int(cylinder.partition("/")[0]):
+    if pack.low_air_psi is not None and not 0 < pack.low_air_psi < rating_of(cylinder).psi:
         raise Refusal("invalid_field", f"`low_air_psi` must be above 0 and below a full {cylinder} cylinder.", 422)
 
 

@@ -32,7 +32,7 @@ class DistrictStation(Struct, kw_only=True):
     vehicle: str | None
     link_lost_s: float | None
     linked: bool | None
-    packs: int
+    pack_count: int
     heard_at: datetime | None
     checked_at: datetime | None
     checked_by: str | None
@@ -101,7 +101,7 @@ def _view(call: Call, station: Station) -> DistrictStation:
         vehicle=station.vehicle,
         link_lost_s=station.link_lost_s,
         linked=status.linked if air else None,
-        packs=status.packs,
+        pack_count=status.packs,
         heard_at=status.heard_at,
         checked_at=station.checked_at,
         checked_by=station.checked_by,

@@ -2,9 +2,9 @@ import { useState } from "preact/hooks";
 import { call } from "../api/client";
 import { usePolled } from "../api/polling";
 import type { District } from "../api/types";
-import { formatCode } from "../format/words";
+import { formatCode, joined } from "../format/words";
 import { DistrictPage } from "../pages/DistrictPage";
-import { Action, joined } from "../tools/parts";
+import { RowButton } from "../tools/parts";
 import { AdminTabs } from "./AdminTabs";
 
 const REFRESH_MS = 5000;
@@ -34,18 +34,21 @@ export function AuditOf({ district }: { district?: District }) {
       {value?.complete === false && <p class="problem">The record is out of reach, so only recent entries show.</p>}
       {value && !last && <p class="muted">Nothing has been recorded yet.</p>}
       <ul class="audit-entries">
-        {value?.entries.map(({ id, at, by, role, action, details }) => (
+        {value?.entries.map(({ id, at, by, action, details }) => (
           <li key={id}>
             <strong>{WORDS[action] ?? formatCode(action.replace(/^put_/, "save_"))}</strong>{" "}
-            {joined([`by ${by} (${role})`, new Date(at).toLocaleString("en-GB", { timeZone: district?.timezone })])}
+            {joined([
+              `by ${by.name} (${by.role})`,
+              new Date(at).toLocaleString("en-GB", { timeZone: district?.timezone }),
+            ])}
             <p class="muted">{joined(Object.entries(details).map(describe))}</p>
           </li>
         ))}
       </ul>
       <div class="group">
-        {query && <Action words="Newer" onClick={() => setCursors(cursors.slice(0, -1))} />}
+        {query && <RowButton words="Newer" onClick={() => setCursors(cursors.slice(0, -1))} />}
         {value?.more && last && (
-          <Action words="Older" onClick={() => setCursors([...cursors, { before: last.at, last_id: last.id }])} />
+          <RowButton words="Older" onClick={() => setCursors([...cursors, { before: last.at, last_id: last.id }])} />
         )}
       </div>
     </>

@@ -5,7 +5,7 @@ import type { District } from "../api/types";
 import { useChanges } from "../pages/changes";
 import { Choices, Field } from "../sheet/controls";
 import { Page } from "../shell/Page";
-import { Action, Row, Rows } from "../tools/parts";
+import { Row, RowButton, Rows } from "../tools/parts";
 import { AdminTabs, isRegionalAdmin } from "./AdminTabs";
 import { KeptForm, type Values } from "./fields";
 
@@ -29,7 +29,7 @@ export function Districts() {
       <Rows label="Districts" empty="There is no district yet.">
         {(value?.districts ?? []).map((each) => (
           <Row key={each.id} name={each.name} facts={[each.id, each.timezone, each.pressure_unit]}>
-            <Action words="Edit" of={each.name} onClick={() => setEditing(each)} />
+            <RowButton words="Edit" of={each.name} onClick={() => setEditing(each)} />
           </Row>
         ))}
       </Rows>

@@ -6,7 +6,7 @@ import { useChanges } from "../pages/changes";
 import { DistrictPage } from "../pages/DistrictPage";
 import { Field } from "../sheet/controls";
 import { ConfirmButton } from "../tools/ConfirmButton";
-import { Action, Row, Rows } from "../tools/parts";
+import { Row, RowButton, Rows } from "../tools/parts";
 import { AdminTabs } from "./AdminTabs";
 import { KeptForm, type Values } from "./fields";
 
@@ -61,7 +61,7 @@ function PacksOf({ district: { id: district } }: { district: District }) {
               pack.repeater && "repeater",
             ]}
           >
-            <Action
+            <RowButton
               words="Edit"
               of={pack.id}
               onClick={() => {

@@ -7,7 +7,7 @@ import { useChanges } from "../pages/changes";
 import { Choices, Field } from "../sheet/controls";
 import { Page } from "../shell/Page";
 import { ConfirmButton } from "../tools/ConfirmButton";
-import { Action, Row, Rows } from "../tools/parts";
+import { Row, RowButton, Rows } from "../tools/parts";
 import { AdminTabs } from "./AdminTabs";
 import { AuditOf } from "./Audit";
 import { CopyField, expiryAfter, KeptForm, type Values } from "./fields";
@@ -36,7 +36,7 @@ export function RegionalTokens() {
         <section class="page-card admin-card" aria-label="New token">
           <CopyField label="Link, shown only now" value={`${location.origin}/signin#${secret}`} />
           <CopyField label="Token" value={secret} />
-          <Action words="Done" onClick={() => setSecret(null)} />
+          <RowButton words="Done" onClick={() => setSecret(null)} />
         </section>
       ) : (
         <>

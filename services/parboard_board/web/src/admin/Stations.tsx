@@ -6,7 +6,7 @@ import { useChanges } from "../pages/changes";
 import { DistrictPage } from "../pages/DistrictPage";
 import { Field } from "../sheet/controls";
 import { ConfirmButton } from "../tools/ConfirmButton";
-import { Action, Row, Rows } from "../tools/parts";
+import { Row, RowButton, Rows } from "../tools/parts";
 import { AdminTabs } from "./AdminTabs";
 import { CopyField, KeptForm, LoopbackWarning, type Values } from "./fields";
 
@@ -52,7 +52,7 @@ function StationsOf({ district: { id: district } }: { district: District }) {
             <p>Set PARBOARD_INGEST_URL to show the address here.</p>
           )}
           <LoopbackWarning url={url ?? ""} />
-          <Action words="Done" onClick={() => setMade(null)} />
+          <RowButton words="Done" onClick={() => setMade(null)} />
         </section>
       ) : (
         <KeptForm action="Add the station" onSubmit={make}>
@@ -76,7 +76,7 @@ function StationsOf({ district: { id: district } }: { district: District }) {
       <Rows label="Stations" empty="The district has no base station.">
         {(value?.stations ?? []).map((each) => (
           <Row key={each.id} name={each.id} facts={[each.vehicle, each.linked ? "heard" : "not heard"]}>
-            <Action words="Edit" of={each.id} onClick={() => setEditing(each)} />
+            <RowButton words="Edit" of={each.id} onClick={() => setEditing(each)} />
             <ConfirmButton words="Revoke" of={each.id} onConfirm={() => remove(each.id)} />
           </Row>
         ))}

@@ -7,7 +7,7 @@ import { TagScanner } from "../crew/TagScanner";
 import { EmergencyPanels, openPar } from "../emergency";
 import { formatTimeOfDay } from "../format/time";
 import { LiveBoard } from "../live/connection";
-import { describeStale, NotLiveBanner } from "../live/NotLiveBanner";
+import { describeStale, isNotLive, NotLiveBanner } from "../live/NotLiveBanner";
 import { NotFound } from "../pages/NotFound";
 import { SheetHost } from "../sheet/Sheet";
 import { Page } from "../shell/Page";
@@ -35,14 +35,16 @@ export function BoardPage({ incidentId }: { incidentId: string }) {
     return (
       <Page title="Connecting…">
         <Sounder alerts={[]} notLive={Boolean(silentSinceMs)} />
-        <NotLiveBanner reasons={silentSinceMs ? ["The board cannot be reached. Still trying."] : []} />
+        <NotLiveBanner reasons={silentSinceMs ? [{ text: "The board cannot be reached. Still trying." }] : []} />
       </Page>
     );
   }
 
   const reasons = silentSinceMs
     ? [
-        `Nothing on this screen has been updated since ${formatTimeOfDay(silentSinceMs, board.timezone)}. Use the radio.`,
+        {
+          text: `Nothing on this screen has been updated since ${formatTimeOfDay(silentSinceMs, board.timezone)}. Use the radio.`,
+        },
       ]
     : board.stale.map((stale) => describeStale(stale, board.timezone));
   const airFrozen = silentSinceMs || board.stale.some((stale) => AIR_SOURCES.includes(stale.source));
@@ -50,7 +52,7 @@ export function BoardPage({ incidentId }: { incidentId: string }) {
     <div class={airFrozen ? "board not-live" : "board"}>
       <TopBar board={board} />
       <aside class="side">
-        <Sounder alerts={board.alerts} notLive={reasons.length > 0} />
+        <Sounder alerts={board.alerts} notLive={isNotLive(reasons)} />
         <div class="side-panels">
           <EmergencyPanels board={board} />
         </div>

@@ -77,7 +77,7 @@ function ParCountdown({ board: { par, status, timers } }: Props) {
     );
   }
   if (status === "closed" || !par.due_at) {
-    const stopped = status === "open" && timers.some((each) => each.timer === "par" && each.stopped);
+    const stopped = status === "open" && timers.some((each) => each.timer === "par" && !each.running);
     return <Readout label="Next PAR">{stopped ? "Stopped" : "–"}</Readout>;
   }
   const leftS = secondsUntil(par.due_at);

@@ -52,7 +52,11 @@ function throughEntryControl(board: Board, label: string, command: (point?: stri
 }
 
 export function sendOut(board: Board, unit: Unit, some?: Member[]): void {
-  const unnamedLoss = unit.missing || board.maydays.some((mayday) => mayday.unit === unit.id && !mayday.member);
+  // When a division comes up short, one of its units holds the loss and the others' crews are candidates.
+  const unnamedLoss =
+    unit.missing ||
+    board.units.some((other) => other.missing?.candidates.some((id) => unit.members.includes(id))) ||
+    board.maydays.some((mayday) => mayday.unit === unit.id && !mayday.member);
   if (!some && unnamedLoss && unit.members.length > 0) {
     // A whole-crew exit would show the lost member outside.
     openSheet(`${unit.id} has lost someone: who came out?`, (now) => <CrewPicker board={now} unit={unit} />);

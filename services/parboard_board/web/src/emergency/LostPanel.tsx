@@ -4,7 +4,7 @@ import { call, messageOf } from "../api/client";
 import { mayCommand, mayReadMedicalNotes } from "../api/session";
 import type { Board, Member, Schemas } from "../api/types";
 import { give } from "../commands/outbox";
-import { formatPressure } from "../format/pressure";
+import { formatPressure, toPsi } from "../format/pressure";
 import { formatDuration } from "../format/time";
 import { Elapsed } from "../live/Elapsed";
 import { Choices, Field, Form, Group } from "../sheet/controls";
@@ -16,7 +16,6 @@ import { openPar } from "./ParSheet";
 type Props = { board: Board; lost: Lost };
 type MaydayProps = { board: Board; mayday: Schemas["MaydayView"] };
 
-const PSI_PER_BAR = 14.5038;
 const STEPS: Record<Schemas["ChecklistItem"]["step"], string> = {
   next_alarm: "Next alarm requested",
   par: "PAR called",
@@ -228,7 +227,7 @@ function Identify({ board, lost: { mayday, candidates } }: Props) {
 function Details({ board, mayday }: MaydayProps) {
   const update = ({ member, location, air, needs }: Record<string, string | undefined>) => {
     if (!(member || location || air || needs)) return;
-    const pressure_psi = air ? Number(air) * (board.pressure_unit === "bar" ? PSI_PER_BAR : 1) : undefined;
+    const pressure_psi = air ? toPsi(Number(air), board.pressure_unit) : undefined;
     const command = { type: "update_mayday", mayday: mayday.id, member, location, pressure_psi, needs } as const;
     give(board.id, command, "Mayday details", { undoable: true });
   };

@@ -15,3 +15,5 @@ export function formatCode(code: string): string {
 }
 
 export const formatCount = (count: number, noun: string) => `${count} ${noun}${count === 1 ? "" : "s"}`;
+
+export const joined = (facts: unknown[], between = " · ") => facts.filter(Boolean).join(between);

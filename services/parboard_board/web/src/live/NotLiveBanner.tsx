@@ -1,10 +1,9 @@
-import { signal } from "@preact/signals";
-import { useLayoutEffect } from "preact/hooks";
 import type { Stale } from "../api/types";
 import { formatTimeOfDay } from "../format/time";
 import "./NotLiveBanner.css";
 
-const RECORD_BEHIND = "The permanent record has not been written";
+/** Why a page is not up to date. The board and its alarms need neither the recorder nor Postgres. */
+export type Reason = { text: string; recordOnly?: boolean };
 
 const CONSEQUENCES: Record<string, string> = {
   nats: "Nothing has been updated",
@@ -13,35 +12,25 @@ const CONSEQUENCES: Record<string, string> = {
   accountability: "Commands have not been taken",
   par: "PAR timers have not run",
   alerting: "Alerts have not been raised",
-  recorder: RECORD_BEHIND,
+  recorder: "The permanent record has not been written",
 };
 
-export function describeStale({ source, since, problem }: Stale, timezone: string): string {
+export function describeStale({ source, since, problem }: Stale, timezone: string): Reason {
   const consequence = CONSEQUENCES[source] ?? "A service has been down";
-  return `${consequence} since ${formatTimeOfDay(since, timezone)} (${source}: ${problem}).`;
+  const text = `${consequence} since ${formatTimeOfDay(since, timezone)} (${source}: ${problem}).`;
+  return { text, recordOnly: source === "recorder" };
 }
 
-/** The board and its alarms need neither the recorder nor Postgres, so their outage leaves it live. */
-export const isNotLive = (reasons: string[]) => reasons.some((reason) => !reason.startsWith(RECORD_BEHIND));
+export const isNotLive = (reasons: Reason[]) => reasons.some((reason) => !reason.recordOnly);
 
-/** The banner on this page is only about the record, so the not-live tone would be a false alarm. */
-export const onlyRecordIsLate = signal(false);
-
-export function NotLiveBanner({ reasons }: { reasons: string[] }) {
-  const notLive = isNotLive(reasons);
-  const recordOnly = reasons.length > 0 && !notLive;
-  useLayoutEffect(() => {
-    onlyRecordIsLate.value = recordOnly;
-    return () => {
-      onlyRecordIsLate.value = false;
-    };
-  }, [recordOnly]);
+export function NotLiveBanner({ reasons }: { reasons: Reason[] }) {
   if (reasons.length === 0) return null;
+  const notLive = isNotLive(reasons);
   return (
     <div class="not-live-banner" data-record-only={!notLive} role={notLive ? "alert" : "status"}>
       <strong>{notLive ? "NOT LIVE" : "RECORD DELAYED"}</strong>
-      {reasons.map((reason) => (
-        <span key={reason}>{reason}</span>
+      {reasons.map(({ text }) => (
+        <span key={text}>{text}</span>
       ))}
       {!notLive && <span>The board and its alarms are live. Entries are kept, and will be written later.</span>}
     </div>

@@ -3,7 +3,7 @@ import { call } from "../api/client";
 import { usePolled } from "../api/polling";
 import { formatCode, formatCount } from "../format/words";
 import { Choices } from "../sheet/controls";
-import { Action, Row, Rows } from "../tools/parts";
+import { Row, RowButton, Rows } from "../tools/parts";
 import { useChanges } from "./changes";
 
 const REFRESH_MS = 2_000;
@@ -41,7 +41,7 @@ export function DeliveryLog({ path, timeZone }: { path: { district: string; webh
                 each.text,
               ]}
             >
-              {each.outcome === "given_up" && <Action words="Resend" onClick={() => resend(each.change)} />}
+              {each.outcome === "given_up" && <RowButton words="Resend" onClick={() => resend(each.change)} />}
             </Row>
           ))}
         </Rows>

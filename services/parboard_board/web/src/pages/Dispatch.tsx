@@ -3,13 +3,12 @@ import type { District, IncidentSummary } from "../api/types";
 import { AlertList } from "../board/Alerts";
 import { byUrgency, worstOf } from "../board/severity";
 import { formatDuration } from "../format/time";
-import { formatCode, formatCount } from "../format/words";
+import { formatCode, formatCount, joined } from "../format/words";
 import { secondsUntil } from "../live/clock";
-import { NotLiveBanner } from "../live/NotLiveBanner";
+import { isNotLive, NotLiveBanner } from "../live/NotLiveBanner";
 import { Page } from "../shell/Page";
 import { incidentPath, Link } from "../shell/router";
 import { Sounder } from "../sound/Sounder";
-import { joined } from "../tools/parts";
 import { useOverview } from "./overview";
 import "./Dispatch.css";
 
@@ -22,7 +21,7 @@ export function Dispatch() {
   const cardOf = (incident?: string | null) => document.getElementById(`card-${incident}`);
   return (
     <Page title="Dispatch" wide>
-      <Sounder alerts={alerts} notLive={reasons.length > 0} />
+      <Sounder alerts={alerts} notLive={isNotLive(reasons)} />
       {/* Cards keep their places, so this is what brings trouble further down into view. */}
       <div class="dispatch-waiting">
         {waiting[0] ? (
@@ -41,7 +40,7 @@ export function Dispatch() {
             )}
           </button>
         ) : (
-          districts && <p class="muted">{reasons.length ? "Alerts are not known." : "No alert is waiting."}</p>
+          districts && <p class="muted">{isNotLive(reasons) ? "Alerts are not known." : "No alert is waiting."}</p>
         )}
       </div>
       {open?.length === 0 && <p class="muted">No incident is open.</p>}

@@ -4,8 +4,9 @@ import { usePolled } from "../api/polling";
 import { mayCommand } from "../api/session";
 import type { District } from "../api/types";
 import { formatTimeOfDay } from "../format/time";
+import { joined } from "../format/words";
 import { incidentPath, Link } from "../shell/router";
-import { Action, joined } from "../tools/parts";
+import { RowButton } from "../tools/parts";
 import { ExposureLink, RecordLinks } from "../tools/Records";
 import { DistrictPage } from "./DistrictPage";
 
@@ -72,9 +73,9 @@ function ClosedIn({ district }: { district: District }) {
         ))}
       </ul>
       <div class="group">
-        {cursor && <Action words="Newer" onClick={() => setCursors(cursors.slice(0, -1))} />}
+        {cursor && <RowButton words="Newer" onClick={() => setCursors(cursors.slice(0, -1))} />}
         {past.value?.more && last && (
-          <Action
+          <RowButton
             words="Older"
             onClick={() => setCursors([...cursors, { before: last.opened_at, last_id: last.id }])}
           />

@@ -4,7 +4,8 @@ import { call } from "../api/client";
 import { usePolled } from "../api/polling";
 import { session } from "../api/session";
 import type { District, Schemas } from "../api/types";
-import { Action, joined, Row, Rows } from "../tools/parts";
+import { joined } from "../format/words";
+import { Row, RowButton, Rows } from "../tools/parts";
 import { useChanges } from "./changes";
 import { DistrictPage } from "./DistrictPage";
 import { RosterImport } from "./RosterImport";
@@ -50,9 +51,11 @@ function RosterOf({ district: { id: district } }: { district: District }) {
   const linkButton = ({ id, name, same_as }: Schemas["RosterMemberView"]) => {
     const of = `${name} (${id})`;
     if (linking?.id === id) return null;
-    if (linking) return <Action words="Same person" of={of} onClick={() => link(linking.id, id)} />;
-    if (same_as) return <Action words="Unlink" of={of} onClick={() => link(id, null)} />;
-    return <Action words="Link" of={of} onClick={() => setLinking(members.find((each) => each.id === id) ?? null)} />;
+    if (linking) return <RowButton words="Same person" of={of} onClick={() => link(linking.id, id)} />;
+    if (same_as) return <RowButton words="Unlink" of={of} onClick={() => link(id, null)} />;
+    return (
+      <RowButton words="Link" of={of} onClick={() => setLinking(members.find((each) => each.id === id) ?? null)} />
+    );
   };
 
   return (
@@ -71,7 +74,7 @@ function RosterOf({ district: { id: district } }: { district: District }) {
           <p>
             Find the main listing of {linking.name} ({linking.id}).
           </p>
-          <Action words="Cancel" onClick={() => setLinking(null)} />
+          <RowButton words="Cancel" onClick={() => setLinking(null)} />
         </div>
       )}
       <Rows label={`People: ${new Set(members.map((each) => each.same_as ?? each.id)).size}`} empty="Nobody is listed.">

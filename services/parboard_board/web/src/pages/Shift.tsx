@@ -6,9 +6,10 @@ import { mayCommand } from "../api/session";
 import type { District, Schemas } from "../api/types";
 import { newId } from "../commands/outbox";
 import { formatTimeOfDay } from "../format/time";
+import { joined } from "../format/words";
 import { Choices, Field, Form, Group } from "../sheet/controls";
 import { ConfirmButton } from "../tools/ConfirmButton";
-import { Action, joined, Row, Rows } from "../tools/parts";
+import { Row, RowButton, Rows } from "../tools/parts";
 import { TagLinks } from "../tools/Records";
 import { StationChips } from "../tools/Stations";
 import { useChanges } from "./changes";
@@ -73,7 +74,7 @@ function ShiftOf({ district: { id: district, timezone } }: { district: District 
             ]}
           >
             <StationChips {...station} />
-            {mayCommand.value && <Action words="Check" of={station.id} onClick={() => check(station.id)} />}
+            {mayCommand.value && <RowButton words="Check" of={station.id} onClick={() => check(station.id)} />}
           </Row>
         ))}
       </Rows>
@@ -84,7 +85,7 @@ function ShiftOf({ district: { id: district, timezone } }: { district: District 
           <div class="tool-row">
             <h3>{unit}</h3>
             {mayCommand.value && (
-              <Action
+              <RowButton
                 words={adding === unit ? "Done" : "Add riders"}
                 of={unit}
                 onClick={() => setAdding(adding === unit ? null : unit)}
@@ -96,7 +97,7 @@ function ShiftOf({ district: { id: district, timezone } }: { district: District 
               .find(({ id }) => id === unit)
               ?.riders.map(({ member, name, seat, on_roster }) => (
                 <Row key={member} name={name} facts={[seat && `seat ${seat}`, !on_roster && "not on the roster"]}>
-                  {mayCommand.value && <Action words="Tag off" of={name} onClick={() => tagOff(member)} />}
+                  {mayCommand.value && <RowButton words="Tag off" of={name} onClick={() => tagOff(member)} />}
                 </Row>
               ))}
           </ul>
@@ -164,7 +165,7 @@ function AddRider({ unit, members, riding, onAdd }: AddRiderProps) {
         onPick={({ id }) => add(id)}
       />
       {name && (
-        <Action words={`Add “${name}”, who is not on the roster`} onClick={() => add(`rider-${newId()}`, name)} />
+        <RowButton words={`Add “${name}”, who is not on the roster`} onClick={() => add(`rider-${newId()}`, name)} />
       )}
     </div>
   );

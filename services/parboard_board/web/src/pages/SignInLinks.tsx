@@ -8,7 +8,7 @@ import { formatCode } from "../format/words";
 import { serverNowMs } from "../live/clock";
 import { Choices, Field, Form } from "../sheet/controls";
 import { ConfirmButton } from "../tools/ConfirmButton";
-import { Action, Row, Rows } from "../tools/parts";
+import { Row, RowButton, Rows } from "../tools/parts";
 import { useChanges } from "./changes";
 import { DistrictPage } from "./DistrictPage";
 
@@ -58,7 +58,7 @@ function LinksOf({ district: { id: district } }: { district: District }) {
             <span class="label">Link</span>
             <input readOnly value={made.link} onFocus={(event) => event.currentTarget.select()} />
           </label>
-          <Action words="Done" onClick={() => setMade(null)} />
+          <RowButton words="Done" onClick={() => setMade(null)} />
         </section>
       ) : (
         <>

@@ -2,7 +2,7 @@ import { useState } from "preact/hooks";
 import type { Schemas } from "../api/types";
 import { formatCode } from "../format/words";
 import { Choices } from "../sheet/controls";
-import { Action } from "../tools/parts";
+import { RowButton } from "../tools/parts";
 
 type Webhook = Schemas["WebhookView"];
 type Settings = Schemas["WebhookInput"];
@@ -76,7 +76,7 @@ export function WebhookForm({ webhook, onSave, onCancel }: Props) {
         <button type="submit" class="primary">
           Save
         </button>
-        <Action words="Cancel" onClick={onCancel} />
+        <RowButton words="Cancel" onClick={onCancel} />
       </div>
     </form>
   );

@@ -3,8 +3,9 @@ import { useState } from "preact/hooks";
 import { call } from "../api/client";
 import { usePolled } from "../api/polling";
 import type { District, Schemas } from "../api/types";
+import { joined } from "../format/words";
 import { ConfirmButton } from "../tools/ConfirmButton";
-import { Action, joined } from "../tools/parts";
+import { RowButton } from "../tools/parts";
 import { useChanges } from "./changes";
 import { DeliveryLog } from "./DeliveryLog";
 import { DistrictPage } from "./DistrictPage";
@@ -50,7 +51,7 @@ function WebhooksOf({ district }: { district: District }) {
         </section>
       ) : (
         <div>
-          <Action words="Add a webhook" onClick={() => setAdding(true)} />
+          <RowButton words="Add a webhook" onClick={() => setAdding(true)} />
         </div>
       )}
       {notice}
@@ -99,8 +100,8 @@ function Card({ district, webhook, secret, onSecret, change }: CardProps) {
         ])}
       </p>
       <div class="webhook-actions">
-        <Action words="Test" onClick={test} />
-        <Action words="Edit" onClick={() => setOpen("edit")} />
+        <RowButton words="Test" onClick={test} />
+        <RowButton words="Edit" onClick={() => setOpen("edit")} />
         <button type="button" aria-expanded={open === "log"} onClick={() => setOpen(open === "log" ? null : "log")}>
           Deliveries
         </button>
@@ -118,7 +119,7 @@ function Card({ district, webhook, secret, onSecret, change }: CardProps) {
             <span class="label">Signing secret, shown only now</span>
             <input readOnly value={secret} onFocus={(event) => event.currentTarget.select()} />
           </label>
-          <Action words="Done" onClick={() => onSecret(null)} />
+          <RowButton words="Done" onClick={() => onSecret(null)} />
         </div>
       )}
       {open === "edit" && <WebhookForm webhook={webhook} onSave={save} onCancel={() => setOpen(null)} />}

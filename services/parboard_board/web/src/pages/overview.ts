@@ -21,8 +21,10 @@ export function useOverview() {
   const reasons = first?.stale.map((each) => describeStale(each, timezone)) ?? [];
   // A request that hangs gives no error for a long time, so the age of the last answer decides.
   if (value && nowMs.value - value.heardAtMs > SILENCE_MS) {
-    reasons.unshift(`Nothing has been heard from Parboard since ${formatTimeOfDay(value.heardAtMs, timezone)}.`);
+    reasons.unshift({
+      text: `Nothing has been heard from Parboard since ${formatTimeOfDay(value.heardAtMs, timezone)}.`,
+    });
   }
-  if (problem) reasons.push(problem);
+  if (problem) reasons.push({ text: problem });
   return { districts: value?.districts, reasons };
 }

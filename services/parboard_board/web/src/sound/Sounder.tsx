@@ -1,7 +1,6 @@
 /** Sounds the worst thing that nobody has acknowledged, and says so when the browser will not let it. */
 import { useEffect, useLayoutEffect, useState } from "preact/hooks";
 import type { Alert } from "../api/types";
-import { onlyRecordIsLate } from "../live/NotLiveBanner";
 import { blocked, openSpeaker, play, type Sound } from "./speaker";
 import "./Sounder.css";
 
@@ -11,7 +10,7 @@ const QUIET_MS = 60_000;
 export function Sounder({ alerts, notLive }: { alerts: Alert[]; notLive: boolean }) {
   const [quiet, setQuiet] = useState(false);
   const due: Sound[] = alerts.filter((alert) => alert.state === "active").map((alert) => alert.severity);
-  if (notLive && !onlyRecordIsLate.value && !quiet) due.push("notLive");
+  if (notLive && !quiet) due.push("notLive");
   const sound = WORST_FIRST.find((each) => due.includes(each));
 
   // A plain effect waits for a paint, and a hidden tab does not paint.

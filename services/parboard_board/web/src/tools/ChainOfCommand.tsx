@@ -2,9 +2,9 @@
 import { useId, useState } from "preact/hooks";
 import type { Schemas } from "../api/types";
 import { give } from "../commands/outbox";
-import { formatCode } from "../format/words";
+import { formatCode, joined } from "../format/words";
 import { Field, Form } from "../sheet/controls";
-import { Action, Controls, joined, Row, Rows, type ToolProps } from "./parts";
+import { Controls, Row, RowButton, Rows, type ToolProps } from "./parts";
 
 type Role = Schemas["RoleView"]["role"];
 
@@ -40,7 +40,7 @@ export function ChainOfCommand({ board }: ToolProps) {
         {offered_to && (
           <Row name={`Offered to ${offered_to}`} facts={["nothing changes until it is accepted"]}>
             <Controls board={board}>
-              <Action
+              <RowButton
                 words="Accept"
                 onClick={() => give(board.id, { type: "accept_command" }, `${offered_to} has command`)}
               />
@@ -106,8 +106,8 @@ export function Roles({ board }: ToolProps) {
         return (
           <Row key={title} name={title} facts={[held ?? "unfilled"]}>
             <Controls board={board}>
-              {held && <Action words="Vacate" of={title} onClick={() => assign()} />}
-              <Action
+              {held && <RowButton words="Vacate" of={title} onClick={() => assign()} />}
+              <RowButton
                 words={held ? "Change" : "Fill"}
                 of={title}
                 onClick={() => setEditing(editing === title ? null : title)}
@@ -153,7 +153,7 @@ export function Divisions({ board }: ToolProps) {
           >
             <Controls board={board}>
               {offered_to && (
-                <Action
+                <RowButton
                   words="Accept"
                   of={id}
                   onClick={() =>
@@ -161,7 +161,7 @@ export function Divisions({ board }: ToolProps) {
                   }
                 />
               )}
-              <Action
+              <RowButton
                 words={editing === id ? "Cancel" : "Change"}
                 of={id}
                 onClick={() => setEditing(editing === id ? null : id)}

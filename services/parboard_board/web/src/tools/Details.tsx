@@ -6,7 +6,7 @@ import { give } from "../commands/outbox";
 import { formatTimeOfDay } from "../format/time";
 import { Field, Form, Group } from "../sheet/controls";
 import { ConfirmButton } from "./ConfirmButton";
-import { Action, Controls, Row, Rows, type ToolProps } from "./parts";
+import { Controls, Row, RowButton, Rows, type ToolProps } from "./parts";
 
 export function Details({ board }: ToolProps) {
   const time = (at: string) => formatTimeOfDay(at, board.timezone);
@@ -52,12 +52,12 @@ export function Dispatched({ board }: ToolProps) {
               facts={[agency, `dispatched ${formatTimeOfDay(dispatched_at, board.timezone)}`]}
             >
               <Controls board={board}>
-                <Action
+                <RowButton
                   words="Stand down"
                   of={unit}
                   onClick={() => give(board.id, { type: "release", unit }, `Stand ${unit} down`, { undoable: true })}
                 />
-                <Action
+                <RowButton
                   words="Check in"
                   of={unit}
                   onClick={() => give(board.id, { type: "check_in", unit }, `Check in ${unit}`, { undoable: true })}

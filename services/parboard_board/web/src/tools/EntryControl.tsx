@@ -1,6 +1,6 @@
 import { give } from "../commands/outbox";
 import { Field, Form } from "../sheet/controls";
-import { Action, Controls, Row, Rows, type ToolProps } from "./parts";
+import { Controls, Row, RowButton, Rows, type ToolProps } from "./parts";
 
 export function EntryControl({ board }: ToolProps) {
   const insideBy = (point: string) =>
@@ -19,7 +19,7 @@ export function EntryControl({ board }: ToolProps) {
             ]}
           >
             <Controls board={board}>
-              <Action
+              <RowButton
                 words="End"
                 of={id}
                 onClick={() =>

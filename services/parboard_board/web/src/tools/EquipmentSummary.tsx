@@ -7,18 +7,18 @@ import { openTool } from "./ToolButtons";
 export function EquipmentSummary({ board }: ToolProps) {
   if (board.stations.length + board.holding_bin.length === 0) return null;
   const troubled = board.stations.filter((each) => !each.linked || each.stale || each.check_missed);
-  const packs = board.stations.reduce((sum, each) => sum + each.packs, 0);
+  const packs = board.stations.reduce((sum, each) => sum + each.pack_count, 0);
   return (
     <section class="equipment-summary" aria-label="Stations and spare packs">
       <button type="button" onClick={() => openTool("Base stations")}>
         {troubled.length === 0 && (
-          <span>
+          <span class="station-link">
             {formatCount(board.stations.length, "station")} linked · {formatCount(packs, "pack")}
           </span>
         )}
         {troubled.map((station) => (
-          <span key={station.station}>
-            {station.station} <StationChips {...station} />
+          <span key={station.id}>
+            {station.id} <StationChips {...station} />
           </span>
         ))}
       </button>

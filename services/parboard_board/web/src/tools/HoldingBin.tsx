@@ -2,10 +2,10 @@ import { useState } from "preact/hooks";
 import type { Air, Member } from "../api/types";
 import { give } from "../commands/outbox";
 import { formatPressure } from "../format/pressure";
-import { formatCode } from "../format/words";
+import { formatCode, joined } from "../format/words";
 import { Choices, Field, Form } from "../sheet/controls";
 import { ConfirmButton } from "./ConfirmButton";
-import { Action, Controls, joined, mayChange, Row, Rows, type ToolProps } from "./parts";
+import { Controls, mayChange, Row, RowButton, Rows, type ToolProps } from "./parts";
 
 /** Tap a pack, then its wearer. */
 export function HoldingBin({ board }: ToolProps) {
@@ -26,7 +26,7 @@ export function HoldingBin({ board }: ToolProps) {
       <>
         <div class="tool-row">
           <h3>Who wears {pack}?</h3>
-          <Action words="Cancel" onClick={() => setPack(null)} />
+          <RowButton words="Cancel" onClick={() => setPack(null)} />
         </div>
         {board.units.length === 0 && <p class="muted">Check the wearer in first.</p>}
         {board.units.map((unit) => (
@@ -52,7 +52,7 @@ export function HoldingBin({ board }: ToolProps) {
               </span>
             ))}
             <Controls board={board}>
-              <Action words="Assign" of={air.pack ?? ""} onClick={() => setPack(air.pack)} />
+              <RowButton words="Assign" of={air.pack ?? ""} onClick={() => setPack(air.pack)} />
             </Controls>
           </Row>
         ))}

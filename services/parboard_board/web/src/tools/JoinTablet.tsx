@@ -9,7 +9,7 @@ import { formatCode } from "../format/words";
 import { useChanges } from "../pages/changes";
 import { Choices, Field } from "../sheet/controls";
 import { ConfirmButton } from "./ConfirmButton";
-import { Action, mayChange, Row, Rows, type ToolProps } from "./parts";
+import { mayChange, Row, RowButton, Rows, type ToolProps } from "./parts";
 
 type Role = Schemas["JoinLinkInput"]["role"];
 
@@ -44,7 +44,7 @@ function Links({ incident }: { incident: string }) {
         <p>Anyone who scans this joins as {role}, until the incident closes.</p>
         <LoopbackWarning url={made.link} />
         <CopyField label="Link" value={made.link} />
-        <Action words="Done" onClick={() => setMade(null)} />
+        <RowButton words="Done" onClick={() => setMade(null)} />
       </div>
     );
   }

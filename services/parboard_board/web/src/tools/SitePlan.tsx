@@ -7,7 +7,7 @@ import { formatCode } from "../format/words";
 import { Choices, Field, Form, Group } from "../sheet/controls";
 import { Icon } from "../shell/Icon";
 import { ConfirmButton } from "./ConfirmButton";
-import { Action, Controls, mayChange, type ToolProps } from "./parts";
+import { Controls, mayChange, RowButton, type ToolProps } from "./parts";
 import "./SitePlan.css";
 
 type Point = [number, number];
@@ -185,7 +185,7 @@ export function SitePlan({ board }: ToolProps) {
               }
             />
             {unused && floors.length > 1 && (
-              <Action words="Remove the floor" onClick={() => setFloors(floors.filter((each) => each !== floor))} />
+              <RowButton words="Remove the floor" onClick={() => setFloors(floors.filter((each) => each !== floor))} />
             )}
           </Group>
         </Controls>

@@ -6,7 +6,7 @@ import { formatTimeOfDay } from "../format/time";
 import { formatCount } from "../format/words";
 import { Field, Form } from "../sheet/controls";
 import { ConfirmButton } from "./ConfirmButton";
-import { Action, Controls, Row, Rows, type ToolProps } from "./parts";
+import { Controls, Row, RowButton, Rows, type ToolProps } from "./parts";
 
 const REFRESH_MS = 3000;
 
@@ -32,17 +32,17 @@ export function Stations({ board }: ToolProps) {
   const load = () => call("get", "/districts/{district}/stations", { path: { district } });
   const { value, problem } = usePolled(load, REFRESH_MS, district);
   const others = value?.stations.filter(
-    ({ id }) => !board.stations.some(({ station }) => station === (guest ? `${guest}/${id}` : id)),
+    ({ id }) => !board.stations.some((station) => station.id === (guest ? `${guest}/${id}` : id)),
   );
   const attach = (station = "") => give(board.id, { type: "attach_station", station }, `Attach ${station}`);
   return (
     <>
       <Rows label="On this incident" empty="No station is attached, so no air is measured.">
-        {board.stations.map(({ station, packs, heard_at, ...state }) => (
+        {board.stations.map(({ id: station, pack_count, heard_at, ...state }) => (
           <Row
             key={station}
             name={station}
-            facts={[formatCount(packs, "pack"), heard_at && `heard ${formatTimeOfDay(heard_at, board.timezone)}`]}
+            facts={[formatCount(pack_count, "pack"), heard_at && `heard ${formatTimeOfDay(heard_at, board.timezone)}`]}
           >
             <StationChips {...state} />
             <Controls board={board}>
@@ -62,7 +62,7 @@ export function Stations({ board }: ToolProps) {
             {others.map((station) => (
               <Row key={station.id} name={station.id} facts={[station.vehicle]}>
                 <StationChips {...station} />
-                <Action words="Attach" of={station.id} onClick={() => attach(station.id)} />
+                <RowButton words="Attach" of={station.id} onClick={() => attach(station.id)} />
               </Row>
             ))}
           </Rows>

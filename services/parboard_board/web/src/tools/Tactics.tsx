@@ -3,9 +3,9 @@ import { useState } from "preact/hooks";
 import type { Command, Schemas } from "../api/types";
 import { give } from "../commands/outbox";
 import { formatTimeOfDay } from "../format/time";
-import { formatCode } from "../format/words";
+import { formatCode, joined } from "../format/words";
 import { Choices, Field, Form } from "../sheet/controls";
-import { Action, Controls, joined, mayChange, Row, Rows, type ToolProps } from "./parts";
+import { Controls, mayChange, Row, RowButton, Rows, type ToolProps } from "./parts";
 
 type Hazard = Schemas["HazardView"]["hazard"];
 
@@ -80,8 +80,8 @@ export function Timers({ board }: ToolProps) {
   return (
     <>
       <Rows label="Timers" empty="No timer is set.">
-        {board.timers.map(({ timer, stopped, due_at }) => {
-          const verb = stopped ? "Restart" : "Stop";
+        {board.timers.map(({ timer, running, due_at }) => {
+          const verb = running ? "Stop" : "Restart";
           const name = TIMER_NAMES[timer];
           return (
             <Row
@@ -89,17 +89,17 @@ export function Timers({ board }: ToolProps) {
               name={name}
               facts={[due_at ? `next at ${formatTimeOfDay(due_at, board.timezone)}` : "none due"]}
             >
-              {stopped && (
+              {!running && (
                 <span class="chip" data-severity="warning">
                   Stopped
                 </span>
               )}
               <Controls board={board}>
-                <Action
+                <RowButton
                   words={verb}
                   of={name}
                   onClick={() =>
-                    give(board.id, { type: "set_timer", timer, running: stopped }, `${verb} ${name}`, {
+                    give(board.id, { type: "set_timer", timer, running: !running }, `${verb} ${name}`, {
                       undoable: true,
                     })
                   }

@@ -5,11 +5,11 @@ import { usePolled } from "../api/polling";
 import type { Command } from "../api/types";
 import { give } from "../commands/outbox";
 import { formatTimeOfDay } from "../format/time";
-import { formatCode } from "../format/words";
+import { formatCode, joined } from "../format/words";
 import { serverNowMs } from "../live/clock";
 import { Choices, Field, Form, Group } from "../sheet/controls";
 import { describer, type Logged } from "./eventWords";
-import { Action, joined, mayChange, type ToolProps } from "./parts";
+import { mayChange, RowButton, type ToolProps } from "./parts";
 import { restate } from "./restate";
 import { BENCHMARKS } from "./Tactics";
 
@@ -92,13 +92,15 @@ export function Timeline({ board }: ToolProps) {
               </div>
               {struck.has(entry.seq) && <span class="chip">Struck</span>}
               {mayChange(board) && correctable(entry) && (
-                <Action words="Correct" of={words(entry)} onClick={() => setCorrecting(entry)} />
+                <RowButton words="Correct" of={words(entry)} onClick={() => setCorrecting(entry)} />
               )}
             </li>
           );
         })}
       </ul>
-      {entries.length > shown && <Action words="Show earlier entries" onClick={() => setShown(shown + PAGE_ENTRIES)} />}
+      {entries.length > shown && (
+        <RowButton words="Show earlier entries" onClick={() => setShown(shown + PAGE_ENTRIES)} />
+      )}
     </>
   );
 }
@@ -122,7 +124,7 @@ function Correction({ board, entry, words, onDone }: ToolProps & { entry: Entry;
     <>
       <div class="tool-row">
         <h3>{words}</h3>
-        <Action words="Cancel" onClick={onDone} />
+        <RowButton words="Cancel" onClick={onDone} />
       </div>
       <p class="muted">The original stays on the record, marked as struck.</p>
       {again && <TimeSteps board={board} atMs={atMs} onChange={setAtMs} />}
@@ -138,7 +140,7 @@ function TimeSteps({ board, atMs, onChange }: ToolProps & { atMs: number; onChan
     const size = Math.abs(seconds);
     const words = `${seconds < 0 ? "−" : "+"}${size < 60 ? `${size} s` : `${size / 60} min`}`;
     return (
-      <Action key={seconds} words={words} onClick={() => onChange(Math.min(atMs + seconds * 1000, serverNowMs()))} />
+      <RowButton key={seconds} words={words} onClick={() => onChange(Math.min(atMs + seconds * 1000, serverNowMs()))} />
     );
   };
   return (

@@ -2,8 +2,7 @@
 import type { Board, Schemas } from "../api/types";
 import { formatPressure } from "../format/pressure";
 import { formatDuration } from "../format/time";
-import { formatCode, formatCount } from "../format/words";
-import { joined } from "./parts";
+import { formatCode, formatCount, joined } from "../format/words";
 import { TIMER_NAMES } from "./Tactics";
 
 type Event = Schemas["AnyEvent"];
@@ -34,11 +33,11 @@ export function describer(board: Board, events: Logged[]): (event: Logged) => st
     timed_par: "A PAR fell due",
     duration_check: "A duration check fell due",
     par_overdue: "The PAR is overdue",
-    not_responding: "Not responding",
+    unit_not_responding: "Not responding",
     unit_missing: "Unit missing",
-    transit: "Overdue in transit",
-    role: "An accountability officer is overdue",
-    evacuation: "The time to confirm the evacuation ran out",
+    transit_overdue: "Overdue in transit",
+    role_unfilled: "An accountability officer is overdue",
+    evacuation_unconfirmed: "The time to confirm the evacuation ran out",
   };
 
   const wording: Wording = {

@@ -2,6 +2,7 @@
 import type { ComponentChildren } from "preact";
 import { mayCommand } from "../api/session";
 import type { Board } from "../api/types";
+import { joined } from "../format/words";
 import "./tools.css";
 
 export type ToolProps = { board: Board };
@@ -35,12 +36,10 @@ export function Rows({ label, empty, children }: { label: string; empty?: string
 }
 
 /** `of` tells a screen reader which of several like buttons this is. */
-export function Action({ words, of, onClick }: { words: string; of?: string; onClick: () => void }) {
+export function RowButton({ words, of, onClick }: { words: string; of?: string; onClick: () => void }) {
   return (
     <button type="button" aria-label={of && `${words}: ${of}`} onClick={onClick}>
       {words}
     </button>
   );
 }
-
-export const joined = (facts: unknown[], between = " · ") => facts.filter(Boolean).join(between);
