@@ -25,6 +25,9 @@ from parboard_air.rules.district import Checkpoint
 from parboard_alerting.webhooks import payload
 from parboard_board.api.openapi import document, structs_in
 from parboard_board.api.schema_refs import REF_TEMPLATE
+from parboard_board.reports.csv_export import EVENT_COLUMNS, MEMBER_COLUMNS
+from parboard_board.reports.exposure import EXPOSURE_COLUMNS
+from parboard_board.reports.readings_export import READING_COLUMNS
 from parboard_bridge.column_map import ColumnMap
 from parboard_cli.main import app
 from parboard_ingest.frames import SentFrame, SentReading
@@ -38,6 +41,14 @@ from tests.support.scrape import ScrapedRegion, breathing
 ROOT = Path(__file__).parents[2]
 # Calls that take the start of a setting's name, and the endings that they add to it.
 _PREFIXED = {"serve_http": ("HOST", "PORT"), "_load_identity": ("_CERT_FILE", "_KEY_FILE")}
+# Calls that make a problem's code: from which argument, and how.
+_MAKES_A_CODE = {
+    "Refusal": (0, "{}"),
+    "Refused": (1, "{}"),
+    "unless_overridden": (0, "{}"),
+    "one_of": (2, "unknown_{}"),
+    "_not_found": (0, "{}_not_found"),
+}
 
 
 def openapi():
@@ -125,13 +136,30 @@ def commands(command=None, name="parboard"):
 def environment():
     """Each variable that the source reads. One that is only mentioned, or only passed on, does not count."""
     found = {}
-    for source in (*ROOT.glob("shared/**/*.py"), *ROOT.glob("services/**/*.py")):
-        text = "" if "node_modules" in source.parts else source.read_text(encoding="utf-8")
-        for call in ast.walk(ast.parse(text)) if re.search("config|PARBOARD_|serve_http", text) else ():
-            if isinstance(call, ast.Call):
-                for name, facts in _settings_read(call):
-                    found.setdefault(f"PARBOARD_{name.removeprefix('PARBOARD_')}", {}).update(facts)
+    for call in _calls_in_sources("config|PARBOARD_|serve_http"):
+        for name, facts in _settings_read(call):
+            found.setdefault(f"PARBOARD_{name.removeprefix('PARBOARD_')}", {}).update(facts)
     return found
+
+
+def problem_codes():
+    found = set()
+    for call in _calls_in_sources("|".join(_MAKES_A_CODE)):
+        position, code = _MAKES_A_CODE.get(ast.unparse(call.func).rpartition(".")[2], (0, None))
+        if code and len(call.args) > position and isinstance(word := call.args[position], ast.Constant):
+            found.add(code.format(re.sub("[ -]", "_", word.value)))
+    return {"codes": sorted(found | {requests.Unavailable("").code, requests.WebhookTestRequest.FAILED})}
+
+
+def export_columns():
+    """By position, since a program may read a CSV file either way."""
+    tables = {
+        "events": EVENT_COLUMNS,
+        "members": MEMBER_COLUMNS,
+        "readings": READING_COLUMNS,
+        "exposure": EXPOSURE_COLUMNS,
+    }
+    return {table: {name: place for place, name in enumerate(columns, 1)} for table, columns in tables.items()}
 
 
 def metrics():
@@ -153,6 +181,13 @@ def metrics():
 
 def migration_digests():
     return {str(version): hashlib.sha256(sql.encode()).hexdigest() for version, sql in migrations().items()}
+
+
+def _calls_in_sources(mentioning):
+    for source in (*ROOT.glob("shared/**/*.py"), *ROOT.glob("services/**/*.py")):
+        text = "" if "node_modules" in source.parts else source.read_text(encoding="utf-8")
+        if re.search(mentioning, text):
+            yield from (node for node in ast.walk(ast.parse(text)) if isinstance(node, ast.Call))
 
 
 def _tagged_in(*modules):

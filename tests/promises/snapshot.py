@@ -11,6 +11,8 @@ FOLDER = Path(__file__).parent / "snapshot"
 # Each part's reader, and the judge of changes to it.
 PARTS = {
     "openapi": (interface.openapi, breaks.in_openapi),
+    "problems": (interface.problem_codes, breaks.in_facts),
+    "columns": (interface.export_columns, breaks.in_facts),
     "messages": (interface.messages, breaks.in_messages),
     "webhooks": (interface.webhooks, breaks.in_facts),
     "commands": (interface.commands, breaks.in_commands),
