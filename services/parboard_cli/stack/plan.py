@@ -85,7 +85,8 @@ def plan_stack(folder: DataFolder, ports: Ports, lock: int) -> Plan:
             "PARBOARD_INTERNAL_PORT": str(ports.internal[name]),
             **particular.get(name, {}),
         }
-        return Program(name, lambda: [Command([*_PYTHON_MODULE, "parboard_cli.service_process", name], environment)])
+        arguments = [*_PYTHON_MODULE, "parboard_cli.service_process", name]
+        return Program(name, lambda: [Command(arguments, environment, gives_way=name == "recorder")])
 
     addresses = ("--url", record.board_url, "--ingest-url", record.ingest_url)
     return Plan(

@@ -80,6 +80,7 @@ def program(folder: DataFolder, port: int, password: str, environment: Mapping[s
             directory=folder.postgres,
             user=account.user,
             group=account.group,
+            gives_way=name == "postgres",
         )
 
     def commands() -> Iterator[Command]:

@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import IO, Self
 
 _WATCHDOG = "trap '' HUP INT TERM; read -r line; kill -s KILL 0"
+_GIVING_WAY_NICENESS = 7
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Command:
     user: int | None = None
     group: int | None = None
     inherited_descriptors: Sequence[int] = ()
+    gives_way: bool = False  # no alarm waits for it, so on a busy machine it is the one that falls behind
 
 
 class ProcessGroup:
@@ -45,7 +47,7 @@ class ProcessGroup:
         await self._watchdog.wait()
 
     async def start(self, command: Command, output: IO[bytes] | int | None) -> Process:
-        return await asyncio.create_subprocess_exec(
+        process = await asyncio.create_subprocess_exec(
             *command.arguments,
             env=command.environment,
             cwd=command.directory,
@@ -58,6 +60,10 @@ class ProcessGroup:
             stderr=output,
             process_group=self._id,
         )
+        if command.gives_way:
+            with suppress(OSError):
+                os.setpriority(os.PRIO_PROCESS, process.pid, os.nice(0) + _GIVING_WAY_NICENESS)
+        return process
 
     async def _start_watchdog(self) -> None:
         # It holds the data folder's lock, so the next stack cannot start before this one has been killed.
