@@ -118,9 +118,11 @@ class _Draft:
         raised = {condition.key: condition for condition in cause.raised}
         for key in cause.ended:
             current = self._open.get(key)
-            # Ended and raised at once is a recurrence, which matters only to an alert that has been silenced.
-            if current and (key not in raised or current.alert.state == "acknowledged"):
+            if current and key not in raised:
                 self.advance(key, "ended", Occasion(cause.at))
+            elif current and current.alert.state == "acknowledged":
+                # Ended and raised at once is said again. It sounds again, and dispatch never hears that it has cleared.
+                self.advance(key, "worsened", Occasion(cause.at, raised[key]))
         for condition in sorted(raised.values(), key=lambda each: -SEVERITY_RANK[each.severity]):
             self._observe(condition, cause)
         if cause.closed:

@@ -137,11 +137,11 @@ class Exited(Event, tag="exited"):
     unit: str
     members: list[str]
     entry_point: str | None = None
+    by_name: bool = False  # and not as a whole crew
 
 
 class StationAttached(Event, tag="station_attached"):
     station: str
-    district: str | None = None  # the station's own, when it is not the incident's
 
 
 class StationDetached(Event, tag="station_detached"):

@@ -1,5 +1,6 @@
 """Where each unit has been sent: divisions, staging, transit, rehab and the rescue team."""
 
+import bisect
 from collections.abc import Iterator
 from datetime import timedelta
 
@@ -88,6 +89,7 @@ def _unit_assigned(event: UnitAssigned, incident: Incident, stamp: Stamp) -> Non
     unit = incident.units[event.unit]
     if event.division:
         incident.divisions.setdefault(event.division, Post())
+    bisect.insort(unit.divisions, (stamp.at, event.division), key=lambda each: each[0])
     if not incident.is_latest(stamp.at, "place", unit.id):
         return
     if event.place != "transit":

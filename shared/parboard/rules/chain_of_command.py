@@ -210,7 +210,6 @@ def conditions(incident: Incident) -> Iterator[Condition]:
     for division, post in incident.divisions.items():
         units = (unit for unit in incident.units_on_scene() if unit.division == division)
         if post.channel and post.channel not in monitored and any(map(incident.is_inside, units)):
-            text = (
-                f"Nobody monitors {post.channel}, used inside by {division_called(incident, division)}. Name someone."
-            )
+            users = division_called(incident.policy, division)
+            text = f"Nobody monitors {post.channel}, used inside by {users}. Name someone."
             yield condition("role_unfilled", f"channel/{division}", text)

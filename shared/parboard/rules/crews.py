@@ -43,7 +43,10 @@ def _move(turn: Turn, members: Iterable[Member], unit: Unit) -> None:
 
 @decide.register
 def _move_member(command: MoveMember, turn: Turn) -> None:
-    _move(turn, [find_member(turn.incident, command.member)], unit_on_scene(turn, command))
+    member = find_member(turn.incident, command.member)
+    # If their old crew has since come out as a whole, they are shown outside and may not be.
+    refuse_if_superseded(turn, member.person.name, next((m.at for m in member.moves[-1:] if m.with_crew), None))
+    _move(turn, [member], unit_on_scene(turn, command))
 
 
 def teams_of(incident: Incident, unit: Unit) -> list[Unit]:
@@ -118,8 +121,9 @@ def join(incident: Incident, member: Member, unit: Unit, stamp: Stamp) -> None:
         par.ask_late(incident, incident.par, unit, stamp)
 
 
-def leave(incident: Incident, member: Member) -> None:
+def leave(incident: Incident, member: Member, at: datetime) -> None:
     unit = incident.units[member.unit]
+    unit.left.append((member.since or at, at, member.id))
     unit.members.remove(member.id)
     unit.reported_inside = max(0, unit.reported_inside - member.inside)
     if member.exited_at and not member.replaced:
@@ -137,7 +141,7 @@ def _member_moved(event: MemberMoved, incident: Incident, stamp: Stamp) -> None:
     if incident.par and call and incident.call_status(incident.units[member.unit], call) != "par":
         # Changing units is no way out of a roll call.
         par.ask_late(incident, incident.par, unit, stamp)
-    leave(incident, member)
+    leave(incident, member, stamp.at)
     join(incident, member, unit, stamp)
     member.seat = None
     for mayday in incident.maydays.values():

@@ -19,6 +19,8 @@ def _evacuate(command: Evacuate, turn: Turn) -> None:
     incident = turn.incident
     everyone = not (command.units or command.members)
     general = incident.general_evacuation if everyone else None
+    if everyone and not general and any(since <= turn.at < until for since, until in incident.lifted):
+        raise Refusal("superseded", "The evacuation of that time has since been lifted. If it stands, order it again.")
     if everyone:
         # Saying it again reaches whoever is still inside, and is the same evacuation.
         members = [member for member in incident.members_on_scene() if member.inside or not general]
@@ -46,12 +48,12 @@ def _evacuation_ordered(event: EvacuationOrdered, incident: Incident, stamp: Sta
     evacuation.ordered_at = max(evacuation.ordered_at, stamp.at)
     for member in incident.members_on_scene():
         if member.id in event.members or (event.everyone and member.evacuation is None):
-            _order_out(evacuation, member, stamp.at)
+            _order_out(incident, evacuation, member, stamp.at)
 
 
 def include_newcomer(incident: Incident, member: Member, at: datetime) -> None:
     if evacuation := incident.general_evacuation:
-        _order_out(evacuation, member, max(at, evacuation.ordered_at))
+        _order_out(incident, evacuation, member, max(at, evacuation.ordered_at))
 
 
 def hand_over(incident: Incident, placeholder: Member, member: Member) -> None:
@@ -69,11 +71,12 @@ def ask_again(incident: Incident, member: Member, entered_at: datetime) -> None:
         member.evacuation, member.evacuation_at = "sent", entered_at
 
 
-def _order_out(evacuation: Evacuation, member: Member, at: datetime) -> None:
+def _order_out(incident: Incident, evacuation: Evacuation, member: Member, at: datetime) -> None:
     if member.id not in evacuation.members:
         evacuation.members.append(member.id)
     # Someone who has yet to confirm an earlier order keeps its clock, or repeating it would put off the alarm.
-    if member.evacuation is None or (member.evacuation == "confirmed" and at >= (member.evacuation_at or at)):
+    confirmed_before = member.evacuation == "confirmed" and incident.stated_by(at, "evacuation_reply", member.id)
+    if member.evacuation is None or confirmed_before:
         member.evacuation, member.evacuation_at, member.evacuation_overdue = "sent", at, False
 
 
@@ -122,7 +125,8 @@ def end_those_that_are_done(turn: Turn) -> None:
 
 @apply.register
 def _evacuation_ended(event: EvacuationEnded, incident: Incident, stamp: Stamp) -> None:
-    incident.evacuations.pop(event.evacuation, None)
+    if (ended := incident.evacuations.pop(event.evacuation, None)) and ended.everyone:
+        incident.lifted.append((ended.ordered_at, stamp.at))
     still_ordered = {member for evacuation in incident.evacuations.values() for member in evacuation.members}
     for member in incident.members.values():
         if member.id not in still_ordered:

@@ -50,7 +50,10 @@ def _enter(command: Enter, turn: Turn) -> None:
 def _deploy_rescue_team(command: DeployRescueTeam, turn: Turn) -> None:
     incident = turn.incident
     maydays = list(incident.maydays.values())
-    if command.mayday:
+    declared = {f"mayday-{number + 1}" for number in range(incident.maydays_declared)}
+    if command.mayday in declared - incident.maydays.keys():
+        maydays = []  # it ended while this entry was on its way, and the team went in all the same
+    elif command.mayday:
         maydays = [incident.maydays[one_of(command.mayday, incident.maydays, "mayday")]]
     unit = _present(turn, command)
     division, location = unit.division, command.location or unit.location
@@ -74,7 +77,7 @@ def _exit(command: Exit, turn: Turn) -> None:
         lost = f" but {names(incident.crew(unit))}, {last_at(where(incident, unit))}" if unit.members else ""
         raise Refusal("nobody_to_exit", f"{unit.id} has nobody on its passport{lost}. Name whoever came out.")
     for unit_id, ids in _by_unit(members).items():
-        turn.emit(Exited(unit_id, ids, _entry_point(turn, command.entry_point)))
+        turn.emit(Exited(unit_id, ids, _entry_point(turn, command.entry_point), bool(command.members)))
 
 
 @apply.register
@@ -92,8 +95,9 @@ def _entered(event: Entered, incident: Incident, stamp: Stamp) -> None:
 
 @apply.register
 def _exited(event: Exited, incident: Incident, stamp: Stamp) -> None:
+    move = Move(stamp.at, False, False, event.entry_point, seq=incident.seq, with_crew=not event.by_name)
     for member in event.members:
-        _record(incident, incident.members[member], Move(stamp.at, False, False, event.entry_point, seq=incident.seq))
+        _record(incident, incident.members[member], move)
     unit = incident.units[event.unit]
     if incident.stated_by(stamp.at, "answer", unit.id):
         unit.reported_inside = 0

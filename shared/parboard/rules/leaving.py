@@ -53,7 +53,7 @@ def _close(command: Close, turn: Turn) -> None:
 @apply.register
 def _members_released(event: MembersReleased, incident: Incident, stamp: Stamp) -> None:
     for member in (incident.members[each] for each in event.members):
-        leave(incident, member)
+        leave(incident, member, stamp.at)
         incident.packs.pop(member.pack or "", None)
         member.released, member.since, member.pack, member.evacuation = True, stamp.at, None, None
         member.inside = member.inside and not member.replaced

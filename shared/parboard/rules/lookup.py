@@ -101,10 +101,11 @@ def find_members(incident: Incident, names: Iterable[str]) -> list[Member]:
 
 
 def named_or_crew(turn: Turn, unit: Unit, names: Iterable[str] | None) -> list[Member]:
-    """What is said of a whole crew says nothing of a member who is lost. They have to be named."""
+    """What is said of a whole crew says nothing of a member who is lost, or was then. They have to be named."""
     incident = turn.incident
     named = find_members(incident, names or [])
-    return named or [member for member in incident.crew_at(unit, turn.at) if not incident.is_lost(member)]
+    crew = incident.crew_at(unit, turn.at)
+    return named or [each for each in crew if not incident.is_lost(each) and (each.found_at or turn.at) <= turn.at]
 
 
 def find_in_crew(incident: Incident, unit: Unit, names: Iterable[str]) -> list[Member]:

@@ -42,6 +42,7 @@ def _declare_mayday(command: DeclareMayday, turn: Turn) -> None:
     details = (member, unit, heard_as, command.location, command.pressure_psi, command.needs)
     if known := next((mayday for mayday in incident.maydays.values() if member and mayday.member == member), None):
         turn.emit(MaydayUpdated(known.id, *details))
+        turn.said_again.add(_announce(incident, known).key)
     else:
         turn.emit(MaydayDeclared(f"mayday-{incident.maydays_declared + 1}", *details))
         par.open_for_everyone(turn, "mayday")
@@ -74,6 +75,8 @@ def _mayday_declared(event: MaydayDeclared, incident: Incident, stamp: Stamp) ->
 @apply.register(MaydayUpdated)
 def _fill_in(event: MaydayDeclared, incident: Incident, stamp: Stamp) -> None:
     mayday = incident.maydays[event.mayday]
+    if event.member:
+        incident.is_latest(stamp.at, "lost", event.member)
     for detail in ("member", "unit", "heard_as", "location", "pressure_psi", "needs"):
         value = getattr(event, detail)
         if value is not None and incident.is_latest(stamp.at, "mayday", mayday.id, detail):
@@ -121,10 +124,14 @@ def tick_what_the_board_shows(turn: Turn, deployed_to: str | None) -> None:
 
 def conditions(incident: Incident) -> Iterator[Condition]:
     for mayday in incident.maydays.values():
-        unit = incident.units.get(mayday.unit or "")
-        person = who(incident.members[mayday.member]) if mayday.member else None
-        caller = person or " of ".join(filter(None, (mayday.heard_as, mayday.unit))) or "caller unknown"
-        place = mayday.location or (where(incident, unit) if unit else UNKNOWN)
-        team = incident.policy.rescue_team_name
-        text = f"MAYDAY: {caller}, {place}. Clear the radio, deploy the {team}; all others hold position."
-        yield condition("mayday", mayday.id, text, member=mayday.member, unit=mayday.unit)
+        yield _announce(incident, mayday)
+
+
+def _announce(incident: Incident, mayday: Mayday) -> Condition:
+    unit = incident.units.get(mayday.unit or "")
+    person = who(incident.members[mayday.member]) if mayday.member else None
+    caller = person or " of ".join(filter(None, (mayday.heard_as, mayday.unit))) or "caller unknown"
+    place = mayday.location or (where(incident, unit) if unit else UNKNOWN)
+    team = incident.policy.rescue_team_name
+    text = f"MAYDAY: {caller}, {place}. Clear the radio, deploy the {team}; all others hold position."
+    return condition("mayday", mayday.id, text, member=mayday.member, unit=mayday.unit)

@@ -15,20 +15,25 @@ from parboard.rules.wording import last_at, listed, names, where, who
 
 def report(turn: Turn, unit: Unit, named: list[Member], short_by: int) -> None:
     """For a unit that is `short_by` its passport. Whoever is already missing by name explains part of that."""
-    crew = turn.incident.crew(unit)
+    crew = _counted(turn, unit)
     explained = sum(member.absence is not None or member in named for member in crew)
     report_among(turn, [unit], named, max(0, short_by - explained))
 
 
 def report_among(turn: Turn, units: list[Unit], named: list[Member], unnamed: int) -> None:
     incident = turn.incident
-    crews = [member for unit in units for member in incident.crew(unit)]
+    crews = [member for unit in units for member in _counted(turn, unit)]
     candidates = [member for member in crews if member.absence is None and member not in named]
     for member in named:
         turn.emit(MembersMissing(member.unit, _last_known(incident, member), [member.id]))
     if unnamed and candidates:
-        ids = [member.id for member in candidates]
+        ids = list({member.id: None for member in candidates})
         turn.emit(MembersMissing(units[0].id, where(incident, units[0]), [], min(unnamed, len(ids)), ids))
+
+
+def _counted(turn: Turn, unit: Unit) -> list[Member]:
+    gone = turn.incident.left_since(unit, turn.at)
+    return [*turn.incident.crew(unit), *(member for member in gone if not member.released and member.unit != unit.id)]
 
 
 def _last_known(incident: Incident, member: Member) -> str:
@@ -50,6 +55,8 @@ def _report_missing(command: ReportMissing, turn: Turn) -> None:
 @apply.register
 def _members_missing(event: MembersMissing, incident: Incident, stamp: Stamp) -> None:
     unit = incident.units[event.unit]
+    for each in (*event.members, *event.candidates):
+        incident.is_latest(stamp.at, "lost", each)
     for member in (incident.members[each] for each in event.members):
         if member.absence is None:
             member.absence = Absence(stamp.at, event.location)
@@ -94,7 +101,8 @@ def _locate_member(command: LocateMember, turn: Turn) -> None:
         lost = names(each for each in incident.members_on_scene() if incident.is_lost(each))
         others = f"Still unaccounted for: {lost}." if lost else "Nobody else is by name, either."
         raise Refusal("not_missing", f"{member.person.name} is not missing or in a mayday. {others}")
-    if turn.at < max([*(mayday.declared_at for mayday in maydays), *(absence.since for absence in absences)]):
+    lost_at = max([*(mayday.declared_at for mayday in maydays), *(absence.since for absence in absences)])
+    if turn.at < lost_at or not incident.stated_by(turn.at, "lost", member.id):
         raise Refusal(
             "superseded", f"{member.person.name} was reported lost after that time. Confirm where they are now."
         )

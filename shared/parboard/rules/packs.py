@@ -50,8 +50,8 @@ def _attach_station(command: AttachStation, turn: Turn) -> None:
 
 @apply.register
 def _station_attached(event: StationAttached, incident: Incident, stamp: Stamp) -> None:
-    if incident.is_latest(stamp.at, "station", event.station):
-        incident.stations[event.station] = event.district or incident.district
+    if incident.is_latest(stamp.at, "station", event.station) and event.station not in incident.stations:
+        incident.stations.append(event.station)
 
 
 @decide.register
@@ -61,8 +61,8 @@ def _detach_station(command: DetachStation, turn: Turn) -> None:
 
 @apply.register
 def _station_detached(event: StationDetached, incident: Incident, stamp: Stamp) -> None:
-    if incident.is_latest(stamp.at, "station", event.station):
-        incident.stations.pop(event.station, None)
+    if incident.is_latest(stamp.at, "station", event.station) and event.station in incident.stations:
+        incident.stations.remove(event.station)
 
 
 def registered_cylinder(turn: Turn, pack: str) -> str | None:

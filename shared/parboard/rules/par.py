@@ -5,7 +5,7 @@ Answers are in `par_answers`, and units that give none are in `silence`.
 """
 
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from parboard.messages.alerts import Condition
 from parboard.messages.commands import StartPar
@@ -36,8 +36,9 @@ def _everyone(incident: Incident) -> list[Unit]:
     return [u for u in units if u.hazard_zone or u.silence or incident.is_inside(u) or incident.has_lost_anyone(u)]
 
 
-def units_in(incident: Incident, division: str | None) -> list[Unit]:
-    return [unit for unit in incident.units.values() if unit.division == division and _can_answer(unit)]
+def units_in(incident: Incident, division: str | None, at: datetime | None = None) -> list[Unit]:
+    units = filter(_can_answer, incident.units.values())
+    return [unit for unit in units if (unit.division_at(at) if at else unit.division) == division]
 
 
 def open_for_everyone(turn: Turn, trigger: ParTrigger, ordered_by: str | None = None) -> None:
@@ -57,6 +58,8 @@ def widen(turn: Turn, trigger: ParTrigger) -> None:
 
 def _open(turn: Turn, event: ParOpened) -> None:
     fresh = turn.incident.par is None or event.trigger == "timer"
+    if turn.incident.par and event.trigger == "timer":
+        turn.said_again.add(_reminder(turn.incident, turn.incident.par).key)
     turn.emit(event)
     if fresh and turn.incident.policy.duration_check_with_par:
         timers.send_duration_check(turn)
@@ -88,7 +91,9 @@ def _tell_command(turn: Turn, division: str, news: str) -> None:
     channel = turn.incident.divisions[division].channel
     if channel and channel != turn.incident.command.channel:
         turn.emit(
-            Announced("announcement", f"Command: {division_called(turn.incident, division)} {news} on {channel}.")
+            Announced(
+                "announcement", f"Command: {division_called(turn.incident.policy, division)} {news} on {channel}."
+            )
         )
 
 
@@ -99,7 +104,7 @@ def _par_opened(event: ParOpened, incident: Incident, stamp: Stamp) -> None:
     if incident.par is None:
         incident.pars_opened += 1
         due_from = stamp.at if event.trigger == "timer" else clock_from
-        incident.par = Par(incident.pars_opened, event.trigger, stamp.at, due_from)
+        incident.par = Par(incident.pars_opened, event.trigger, stamp.at, due_from, stamp.recorded_at)
     par = incident.par
     par.trigger = event.trigger
     par.everyone |= event.everyone
@@ -108,7 +113,8 @@ def _par_opened(event: ParOpened, incident: Incident, stamp: Stamp) -> None:
         par.divisions.append(event.division)
         incident.divisions.setdefault(event.division, Post())
     for unit in _still_here(incident, event.units):
-        _ask(par, unit, stamp.at, clock_from)
+        heard_since = not incident.stated_by(stamp.at, "heard", unit.id)
+        _ask(par, unit, Silence(stamp.at, stamp.recorded_at if heard_since else clock_from, stamp.recorded_at))
     if event.everyone and event.trigger != "timer":
         timers.reset_par_timer(incident, stamp.at)
 
@@ -118,20 +124,21 @@ def _still_here(incident: Incident, units: list[str]) -> list[Unit]:
     return [incident.units[unit] for unit in units if unit in incident.units and _can_answer(incident.units[unit])]
 
 
-def _ask(par: Par, unit: Unit, at: datetime, clock_from: datetime) -> None:
+def _ask(par: Par, unit: Unit, asking: Silence) -> None:
+    at = asking.asked_at
     call = par.calls.setdefault(unit.id, Call(at))
     call.asked_at = max(call.asked_at, at)
     if call.answer is None or call.answer.at <= at:
         call.answer = None
         # A unit that is already silent keeps its clock, or each new trigger would put off its alarm.
-        unit.silence = unit.silence or Silence(at, clock_from)
+        unit.silence = unit.silence or asking
 
 
 def ask_late(incident: Incident, par: Par, unit: Unit, stamp: Stamp) -> None:
     """For a unit that joins an open PAR, or gains a member during one."""
     call = par.calls.get(unit.id)
     at = max(stamp.at, call.answer.at if call and call.answer else par.opened_at)
-    _ask(par, unit, at, stamp.recorded_at)
+    _ask(par, unit, Silence(at, stamp.recorded_at, stamp.recorded_at))
 
 
 def excuse(incident: Incident, unit: Unit) -> None:
@@ -228,13 +235,17 @@ def deadlines(incident: Incident) -> Iterator[Deadline]:
     if par and not par.overdue:
         # A PAR that fell due before anyone had arrived is counted from the first arrival.
         arrived = min((incident.units[unit].since for unit in par.calls), default=par.due_from)
-        yield Deadline(max(par.due_from, arrived) + timedelta(seconds=incident.policy.par_overdue_s), "par_overdue")
+        yield Deadline.after(max(par.due_from, arrived), incident.policy.par_overdue_s, par.recorded_at, "par_overdue")
+
+
+def _reminder(incident: Incident, par: Par) -> Condition:
+    return condition("par_due", str(par.number), f"A PAR is due at {incident.name}. Command: call the roll.")
 
 
 def conditions(incident: Incident) -> Iterator[Condition]:
     par = incident.par
     if par and par.timed:
-        yield condition("par_due", str(par.number), f"A PAR is due at {incident.name}. Command: call the roll.")
+        yield _reminder(incident, par)
     if par and par.overdue:
         units = listed(unit.id for unit in outstanding(incident)) or "everyone"
         yield condition("par_overdue", str(par.number), f"The PAR at {incident.name} is overdue. Account for {units}.")

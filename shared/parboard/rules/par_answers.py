@@ -37,25 +37,26 @@ def _answer(turn: Turn, unit: Unit, count: int, named: list[Member], outside: in
 
 
 def _expected(turn: Turn, unit: Unit) -> int:
-    """A backdated answer could not have counted someone who joined after it. The PAR asks about them again."""
+    """A backdated answer is of the crew as it was. The PAR asks again about anyone who has joined since."""
     call = turn.incident.par.calls.get(unit.id) if turn.incident.par else None
+    gone = len(turn.incident.left_since(unit, turn.at))
     if call and turn.at >= call.asked_at:
-        return len(unit.members)
-    return sum((member.since or turn.at) <= turn.at for member in turn.incident.crew(unit))
+        return gone + len(unit.members)
+    return gone + sum((member.since or turn.at) <= turn.at for member in turn.incident.crew(unit))
 
 
 @decide.register
 def _answer_division(command: AnswerDivision, turn: Turn) -> None:
     incident = turn.incident
     division = one_of(command.division, incident.divisions, "division") if command.division else None
-    units = [unit for unit in par.units_in(incident, division) if unit.crew_known]
+    units = [unit for unit in par.units_in(incident, division, turn.at) if unit.crew_known]
     if division is None and incident.par:
         units = [unit for unit in units if unit.id in incident.par.calls]
     if not units:
         raise Refusal("nobody_to_call", "No crew is listed there. Answer for each unit by itself.")
     named = find_members(incident, command.missing)
     post = incident.divisions[division] if division else incident.command
-    by = post.holder or (division_called(incident, division) if division else "command")
+    by = post.holder or (division_called(incident.policy, division) if division else "command")
     counts = {unit.id: _expected(turn, unit) - sum(member.unit == unit.id for member in named) for unit in units}
     unexplained = sum(counts.values()) - command.count
     if len(units) == 1 or unexplained < 0:
@@ -80,7 +81,8 @@ def _par_answered(event: ParAnswered, incident: Incident, stamp: Stamp) -> None:
         unit.reported_inside = 0 if event.outside is None or came_out_since else event.count - event.outside
         call = incident.par.calls.get(unit.id) if incident.par else None
         if call and stamp.at >= call.asked_at:
-            call.answer = Answer(stamp.at, event.count, len(unit.members), event.outside)
+            expected = len(unit.members) + len(incident.left_since(unit, stamp.at))
+            call.answer = Answer(stamp.at, event.count, expected, event.outside)
         silence.heard_from(incident, unit, stamp)
 
 

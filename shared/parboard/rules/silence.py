@@ -35,8 +35,10 @@ def _location_requested(event: LocationRequested, incident: Incident, stamp: Sta
 def _unit_called(event: UnitCalled, incident: Incident, stamp: Stamp) -> None:
     unit = incident.units[event.unit]
     if not _heard_later(incident, unit.id, stamp.at):
-        unit.silence = unit.silence or Silence(stamp.at, stamp.at)
+        unit.silence = unit.silence or Silence(stamp.at, stamp.at, stamp.recorded_at)
         if stamp.at >= unit.silence.asked_at:
+            if len(unit.silence.attempts) < incident.policy.radio_attempts:
+                unit.silence.recorded_at = stamp.recorded_at
             unit.silence.attempts = sorted([*unit.silence.attempts, stamp.at])[:MAX_ATTEMPTS_KEPT]
 
 
@@ -69,7 +71,7 @@ def heard_from(incident: Incident, unit: Unit, stamp: Stamp) -> None:
     unit.silence = None
     if call and call.answer is None:
         since = max(stamp.at, call.asked_at)
-        unit.silence = Silence(since, since)
+        unit.silence = Silence(since, since, stamp.recorded_at)
 
 
 def next_attempt_at(incident: Incident, unit: Unit) -> datetime | None:
@@ -95,7 +97,7 @@ def deadlines(incident: Incident) -> Iterator[Deadline]:
         attempts = silence.attempts[: policy.radio_attempts]
         waits = policy.radio_attempts - max(0, len(attempts) - 1)
         since = attempts[-1] if attempts else silence.clock_from
-        yield Deadline(since + timedelta(seconds=waits * policy.answer_s), "unit_not_responding", unit.id)
+        yield Deadline.after(since, waits * policy.answer_s, silence.recorded_at, "unit_not_responding", unit.id)
 
 
 def conditions(incident: Incident) -> Iterator[Condition]:

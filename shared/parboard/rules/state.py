@@ -24,6 +24,7 @@ class Move:
     entry_point: str | None = None
     bypassed_entry_control: bool = False
     seq: int = 0  # orders things that happened at the same instant
+    with_crew: bool = False  # an exit that named nobody
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,6 +94,7 @@ class Silence:
 
     asked_at: datetime
     clock_from: datetime
+    recorded_at: datetime  # of the entry that last set its clock
     attempts: list[datetime] = field(default_factory=list)
     not_responding_at: datetime | None = None
     missing: bool = False
@@ -116,11 +118,13 @@ class Unit:
     team_of: str | None = None
     members: list[str] = field(default_factory=list)
     departed: dict[str, datetime] = field(default_factory=dict)  # former members, and when each had come out
+    left: list[tuple[datetime, datetime, str]] = field(default_factory=list)  # from when, until when, and who
     crew_known: bool = False
     place: Place = "staging"
     placed_at: datetime | None = None  # None until the first assignment
     placed_seq: int = 0
     division: str | None = None
+    divisions: list[tuple[datetime, str | None]] = field(default_factory=list)  # each that it was sent to, by time
     transit_since: datetime | None = None
     transit_from: str | None = None
     transit_overdue: bool = False
@@ -135,6 +139,11 @@ class Unit:
     surplus: int = 0  # heads counted that the passport does not show
     reported_inside: int = 0  # by its last PAR answer, until anyone next comes out
     marker: Marker | None = None
+
+    def division_at(self, at: datetime) -> str | None:
+        if self.placed_at is None or at >= self.placed_at:
+            return self.division
+        return next((division for since, division in reversed(self.divisions) if since <= at), None)
 
 
 @dataclass(frozen=True, slots=True)
@@ -159,6 +168,7 @@ class Par:
     trigger: ParTrigger  # the latest
     opened_at: datetime
     due_from: datetime  # when the time allowed for it began
+    recorded_at: datetime
     everyone: bool = False
     timed: bool = False
     overdue: bool = False
@@ -247,6 +257,7 @@ class Incident:
     maydays: dict[str, Mayday] = field(default_factory=dict)  # those not yet ended
     maydays_declared: int = 0
     evacuations: dict[str, Evacuation] = field(default_factory=dict)  # those in force
+    lifted: list[tuple[datetime, datetime]] = field(default_factory=list)  # when each past order to everyone stood
 
     command: Post = field(default_factory=Post)
     command_post: str | None = None
@@ -256,7 +267,7 @@ class Incident:
     entry_points: dict[str, str | None] = field(default_factory=dict)  # each one's drop-off apparatus
 
     guests: dict[str, str] = field(default_factory=dict)  # each invited district's name as an agency
-    stations: dict[str, str] = field(default_factory=dict)  # each one's district
+    stations: list[str] = field(default_factory=list)
     packs: dict[str, str] = field(default_factory=dict)  # each one's wearer
     stand_ins: dict[str, StandIn] = field(default_factory=dict)
     site_plan: SitePlan = field(default_factory=SitePlan)
@@ -300,6 +311,11 @@ class Incident:
             for member in self.members_on_scene()
             if next((on for since, on in reversed(member.joined) if since <= at), member.joined[0][1]) == unit.id
         ]
+
+    def left_since(self, unit: Unit, at: datetime) -> list[Member]:
+        """Who a count at that time took in, and has since changed crews or been given a name."""
+        gone = (self.members[member] for since, until, member in unit.left if since <= at < until)
+        return [member for member in gone if not member.whole_crew and (member.replaced or not member.released)]
 
     def is_inside(self, unit: Unit) -> bool:
         return any(self.members[member].inside for member in unit.members)

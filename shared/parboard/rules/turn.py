@@ -1,9 +1,9 @@
 """What the topic modules plug into: how a command is decided, and how an event changes an incident."""
 
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import singledispatch
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from parboard.messages.alerts import SEVERITY_OF, AlertKind, Condition
 from parboard.messages.commands import Command
@@ -13,6 +13,9 @@ from parboard.messages.fields import Actor
 from parboard.messages.requests import Refusal
 from parboard.rules.directory import Directory, Resources
 from parboard.rules.state import Incident
+
+# A tablet that was cut off sends its entries one by one, and the next may be the answer that this one is waiting for.
+REST_OF_OUTBOX = timedelta(seconds=5)
 
 
 class Stamp(NamedTuple):
@@ -24,6 +27,14 @@ class Deadline(NamedTuple):
     due_at: datetime
     kind: DeadlineKind
     unit: str | None = None
+
+    @classmethod
+    def after(
+        cls, since: datetime, wait_s: float, recorded_at: datetime, kind: DeadlineKind, unit: str | None = None
+    ) -> Self:
+        """One that an entry starts. If that entry was late, the deadline does not pass the moment that it arrives."""
+        wait = timedelta(seconds=wait_s)
+        return cls(max(since + wait, recorded_at + min(wait, REST_OF_OUTBOX)), kind, unit)
 
     @property
     def key(self) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from parboard.messages.policy import Policy
 from parboard.rules.state import Incident, Member, Unit
 
 MAX_NAMES_READ_OUT = 12
@@ -23,14 +24,14 @@ def who(member: Member) -> str:
     return member.person.name if member.person.unnamed else f"{member.person.name} of {member.unit}"
 
 
-def division_called(incident: Incident, division: str) -> str:
+def division_called(policy: Policy, division: str) -> str:
     """`2` and `C` are read as "Division 2" and "Division C", and a longer name as it stands."""
-    return f"{incident.policy.division_name} {division}" if len(division) <= 2 else division
+    return f"{policy.division_name} {division}" if len(division) <= 2 else division
 
 
 def where(incident: Incident, unit: Unit) -> str:
     """A unit's last known location."""
-    parts = [division_called(incident, unit.division) if unit.division else None, unit.location]
+    parts = [division_called(incident.policy, unit.division) if unit.division else None, unit.location]
     if place := ", ".join(filter(None, parts)):
         return f"in transit to {place}" if unit.place == "transit" else place
     return UNKNOWN if unit.place == "assigned" or incident.is_inside(unit) else unit.place

@@ -132,14 +132,22 @@ def test_an_emergency_that_recurs_resumes_its_alert(desk):
     assert [(alert.state, alert.ended_at) for alert in desk.up] == [("acknowledged", None)]
 
 
-@pytest.mark.parametrize("in_one_entry", [False, True])
-def test_a_condition_that_recurs_after_acknowledgement_sounds_again(desk, in_one_entry):
+def test_an_order_that_is_said_again_sounds_again_and_never_clears_meanwhile(desk):
+    desk.report(condition("evacuation"))
+    desk.report(condition("evacuation"), ended=["evacuation"])
+    desk.acknowledge()
+
+    desk.report(condition("evacuation"), ended=["evacuation"])
+
+    assert (desk.story, desk.up[0].state) == (["raised", "acknowledged", "escalated"], "active")
+
+
+def test_a_condition_that_recurs_after_acknowledgement_sounds_again(desk):
     desk.report(condition("pass_manual"))
     [first] = desk.up
     desk.acknowledge()
-    if not in_one_entry:
-        desk.report(ended=["pass_manual"])
-    desk.report(condition("pass_manual"), ended=["pass_manual"] * in_one_entry)
+    desk.report(ended=["pass_manual"])
+    desk.report(condition("pass_manual"))
 
     desk.acknowledge(first)
 

@@ -62,8 +62,8 @@ LATER_FACTS = {
         lambda i: dict(i.packs),
     ),
     "worn": (("assign_pack", "P1", {"member": "eng"}), ("unassign_pack", "P1", {}), lambda i: dict(i.packs)),
-    "station": (("attach_station", "S", {}), ("detach_station", "S", {}), lambda i: dict(i.stations)),
-    "no station": (("detach_station", "BS1", {}), ("attach_station", "BS1", {}), lambda i: dict(i.stations)),
+    "station": (("attach_station", "S", {}), ("detach_station", "S", {}), lambda i: list(i.stations)),
+    "no station": (("detach_station", "BS1", {}), ("attach_station", "BS1", {}), lambda i: list(i.stations)),
     "cylinder": (
         ("change_cylinder", ["eng"], {"cylinder": "4500/60"}),
         ("change_cylinder", ["eng"], {"cylinder": "4500/30"}),

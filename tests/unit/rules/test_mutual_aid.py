@@ -133,7 +133,7 @@ def test_an_invitation_ends_only_once_the_guest_has_gone(aided):
     assert aided.refusal("withdraw_invitation", "County").code == "guest_on_scene"
     released = aided.release("County E1")
     withdrawn = aided.withdraw_invitation("County")
-    assert (aided.incident.guests, aided.incident.stations) == ({}, {})
+    assert (aided.incident.guests, aided.incident.stations) == ({}, [])
     assert aided.refusal("correct", released.seq).code == "depended_on"
     assert aided.refusal("correct", withdrawn.seq).code == "not_correctable"
     assert aided.refusal("withdraw_invitation", "County").code == "not_invited"

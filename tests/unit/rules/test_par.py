@@ -4,6 +4,7 @@ from parboard.messages.commands import FireDeadline
 from parboard.profiles import PROFILES
 from parboard.rules.deadlines import next_deadline
 from parboard.rules.par import calling_order
+from parboard.rules.turn import REST_OF_OUTBOX
 from tests.support.fire import Fire, working
 
 
@@ -72,7 +73,7 @@ def test_a_par_missed_in_an_outage_fires_once_stamped_when_it_was_due(working_fi
     opened = [commit for commit in fire.log.commits if "ParOpened" in repr(commit.events)]
     assert [(commit.at, commit.recorded_at) for commit in opened] == [(fire.time("15:00"), fire.time("50:00"))]
     assert fire.incident.timers["par"] == fire.time("60:00")
-    assert fire.alarms == {"par_due", "par_overdue"}
+    assert fire.until(fire.now + REST_OF_OUTBOX).alarms == {"par_due", "par_overdue"}
     assert len(fire.said("duration_check")) == 1
 
 
@@ -298,3 +299,12 @@ def test_three_level_sends_a_duration_check_with_each_par():
     fire.at("26:00").set_timer("duration_check", running=False)
 
     assert fire.at("50:00").times_raised("duration_check") == ["5:00", "25:00"]
+
+
+def test_a_timed_par_that_falls_due_during_an_open_one_reminds_again(working_fire):
+    for unit, count in (("E23", 5), ("T5", 2), ("R1", 2)):
+        working_fire.at("15:10").answer_par(unit, count=count)
+
+    due = working_fire.at("30:00").log.commits[-2:]
+
+    assert any("par_due/1" in commit.ended and "par_due/1" in [each.key for each in commit.raised] for commit in due)
