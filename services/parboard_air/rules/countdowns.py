@@ -32,9 +32,16 @@ def cylinder_number(member: Member) -> int:
 class AirUse:
     """A member's air as their latest move, reading or change of cylinder left it. It is used only inside and on air."""
 
-    def __init__(self, member: Member, policy: Policy) -> None:
+    def __init__(self, member: Member, policy: Policy, still_inside: bool) -> None:
+        """With `still_inside`, their last exit is not believed."""
         self._member, self._policy = member, policy
-        self._made_from = (member.cylinder, member.moves[:], member.air_reports[:], member.cylinder_changes[:])
+        self._made_from = (
+            still_inside,
+            member.cylinder,
+            member.moves[:],
+            member.air_reports[:],
+            member.cylinder_changes[:],
+        )
         self._begun = bool(member.air_reports) or any(move.inside and move.on_air for move in member.moves)
         self._cylinder = cylinder_named(member.cylinder or policy.default_cylinder, policy)
         self._cylinder_number = cylinder_number(member)
@@ -43,13 +50,16 @@ class AirUse:
         self._read_at: float | None = None
         self._last_at, self._checks_at = 0.0, list[float]()
         steps = [(at.timestamp(), "change", 0.0) for at in member.cylinder_changes]
-        steps += [(move.at.timestamp(), "move", float(move.inside and move.on_air)) for move in member.moves]
+        moves = member.moves[:]
+        while still_inside and moves and not moves[-1].inside:
+            moves.pop()
+        steps += [(move.at.timestamp(), "move", float(move.inside and move.on_air)) for move in moves]
         steps += [(report.at.timestamp(), "report", report.pressure_psi) for report in member.air_reports]
         for step in sorted(steps, key=lambda each: each[:2]):
             self._take(*step)
 
-    def holds_for(self, member: Member) -> bool:
-        history = (member.cylinder, member.moves, member.air_reports, member.cylinder_changes)
+    def holds_for(self, member: Member, still_inside: bool) -> bool:
+        history = (still_inside, member.cylinder, member.moves, member.air_reports, member.cylinder_changes)
         return member is self._member and history == self._made_from
 
     def countdown(self, now: float) -> Countdown | None:
@@ -99,10 +109,10 @@ class AirUses:
     def __init__(self) -> None:
         self._by_member: dict[str, AirUse] = {}
 
-    def of(self, member: Member, policy: Policy) -> AirUse:
+    def of(self, member: Member, policy: Policy, still_inside: bool = False) -> AirUse:
         use = self._by_member.get(member.id)
-        if use is None or not use.holds_for(member):
-            use = self._by_member[member.id] = AirUse(member, policy)
+        if use is None or not use.holds_for(member, still_inside):
+            use = self._by_member[member.id] = AirUse(member, policy, still_inside)
         return use
 
 

@@ -40,6 +40,10 @@ class Checkpoint(Struct, tag="air_checkpoint/1"):
     stations: list[BaseStation] = []
 
 
+def _is_newest(reading: Reading, frame: Frame) -> bool:
+    return not any(other.at > reading.at and other.pack == reading.pack for other in reversed(frame.readings))
+
+
 class DistrictAir:
     """Silent until `resume`: until then frames and commits only rebuild what was known before a restart."""
 
@@ -175,7 +179,8 @@ class DistrictAir:
             self._place(pack, now)
         if notable or pack.closed_at:
             held_up = frame.received_at < max(self._restored_at, now - LATE_S)
-            self._review(pack, late=held_up or now - reading.at > max(LATE_S, limit_s))
+            newest = "pass_motion" not in pack.alarms or _is_newest(reading, frame)
+            self._review(pack, late=held_up or now - reading.at > max(LATE_S, limit_s), newest=newest)
         elif pack.link == "linked" and not pack.missed_alarms and not pack.alarms:
             pack.review_at = pack.gauge.at + limit_s
 
@@ -294,13 +299,13 @@ class DistrictAir:
         self.by_scope.setdefault(pack.scope, {})[pack.id] = pack
         pack.gauge.compare(placed.cylinder)
 
-    def _review(self, pack: Pack, late: bool = False) -> None:
+    def _review(self, pack: Pack, late: bool = False, newest: bool = True) -> None:
         if not self.resumed:
             return
         placed, limit_s, now = self.placements[pack.id], self.link_lost_s(pack), self._now
         before = self.ledger.standing.get(("pack", pack.id), {})
         conditions: Standing = {}
-        for finding in findings(pack, placed, now, limit_s):
+        for finding in findings(pack, placed, now, limit_s, newest):
             sounding = next((each for alarm, each in pack.alarms.items() if alarm == finding.kind), None)
             if not placed.incident and sounding and sounding.since <= pack.drill_ended_at:
                 continue  # set off for a drill, and not yet reset

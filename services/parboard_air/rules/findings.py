@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from parboard.messages.alerts import SEVERITY_OF, AlertKind, Severity
+from parboard.rules.state import AirReport
 from parboard_air.rules import outlook
 from parboard_air.rules.gauge import thresholds_reached
 from parboard_air.rules.pack import Pack
@@ -19,12 +20,13 @@ class Finding(NamedTuple):
     missed: bool = False  # over before we heard of it
 
 
-def findings(pack: Pack, placed: Placement, now: float, link_lost_s: float) -> list[Finding]:
+def findings(pack: Pack, placed: Placement, now: float, link_lost_s: float, newest: bool = True) -> list[Finding]:
+    """Unless the pack's reading is the `newest` in hand, it says nothing of the time since it was taken."""
     if is_settled(pack):
         return []
     found = {kind: Finding(kind, SEVERITY_OF[kind]) for kind in (*_from_gauge(pack, placed), *pack.alarms)}
     motion = pack.alarms.get("pass_motion")
-    if motion and now - motion.since < placed.policy.pass_motion_grace_s:
+    if motion and (now if newest else pack.at) - motion.since < placed.policy.pass_motion_grace_s:
         found["pass_motion"] = Finding("pass_motion", "warning")
     for alarm, until in pack.missed_alarms.items():
         if now < until:
@@ -35,6 +37,9 @@ def findings(pack: Pack, placed: Placement, now: float, link_lost_s: float) -> l
     # A spare that went out of range with its pressure steady has nobody to run out of air.
     in_use = placed.came_out_at is None if placed.wearer else pack.gauge.on_air
     if in_use and (estimate := estimate_for(pack, placed, now, link_lost_s)):
+        radioed = _radioed(pack, placed)
+        for kind in thresholds_reached(radioed.pressure_psi, placed.cylinder) if radioed else ():
+            found.setdefault(kind, Finding(kind, SEVERITY_OF[kind]))
         for kind in thresholds_reached(estimate.pressure_psi, placed.cylinder):
             found.setdefault(kind, Finding(kind, "warning" if kind == "turn_back" else "urgent", estimated=True))
     worst = max((rank for rank, kind in enumerate(_RUNNING_OUT) if _stands(found.get(kind))), default=0)
@@ -75,13 +80,17 @@ def estimate_for(pack: Pack, placed: Placement, now: float, link_lost_s: float) 
         stopped = gauge.pressurised and (pack.link != "linked" or pack.at - gauge.at > link_lost_s)
     if not (stopped and gauge.cylinder_number):
         return None
-    known_psi, known_at = gauge.held_psi, gauge.at
-    for report in placed.wearer.air_reports[-1:] if placed.wearer else ():
-        if report.at.timestamp() > known_at:
-            known_psi, known_at = report.pressure_psi, report.at.timestamp()
+    radioed = _radioed(pack, placed)
+    known_psi, known_at = (radioed.pressure_psi, radioed.at.timestamp()) if radioed else (gauge.held_psi, gauge.at)
     elapsed_s = max(0.0, min(now, placed.came_out_at or now) - known_at)
     own_l_per_min = outlook.use_l_per_min(gauge, placed.cylinder)
     return outlook.estimated(known_psi, elapsed_s, own_l_per_min, placed.cylinder, placed.policy)
+
+
+def _radioed(pack: Pack, placed: Placement) -> AirReport | None:
+    """What the wearer has read off their gauge since the pack last gave a pressure."""
+    latest = placed.wearer.air_reports[-1:] if placed.wearer else []
+    return next((report for report in latest if report.at.timestamp() > pack.gauge.at), None)
 
 
 def _from_gauge(pack: Pack, placed: Placement) -> list[AlertKind]:

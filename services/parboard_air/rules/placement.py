@@ -2,12 +2,15 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from datetime import timedelta
 
 from parboard.cylinders import Cylinder, cylinder_named
 from parboard.messages.entry import NO_INCIDENT
 from parboard.messages.policy import Policy
 from parboard.messages.settings import RegisteredPack
 from parboard.rules.state import Incident, Member
+
+LOSS_NOTICED_WITHIN = timedelta(minutes=5)
 
 
 @dataclass(slots=True)
@@ -35,8 +38,7 @@ class Placement:
         if not (incident and wearer):
             return
         self.inside = wearer.inside or incident.is_lost(wearer)
-        # A crew that came out short of someone unnamed is all shown outside, though one of them is not.
-        self.outside = not (self.inside or (wearer.exited_at and _may_be_unnamed_loss(incident, wearer)))
+        self.outside = not (self.inside or is_exit_in_doubt(incident, wearer))
         self.entered_at = wearer.entered_at.timestamp() if wearer.entered_at else 0.0
         self.came_out_at = wearer.exited_at.timestamp() if self.outside and wearer.exited_at else None
         located_at = incident.units[wearer.unit].located_at
@@ -44,10 +46,15 @@ class Placement:
         self.stay = (wearer.id, self.inside, self.entered_at)
 
 
-def _may_be_unnamed_loss(incident: Incident, member: Member) -> bool:
-    """Whether they may be whoever a count came up short of, or the unknown caller of their unit's mayday."""
-    calling = any(mayday.member is None and mayday.unit == member.unit for mayday in incident.maydays.values())
-    return calling or bool(incident.units_missing(member))
+def is_exit_in_doubt(incident: Incident, member: Member) -> bool:
+    """Whether they are shown outside only because their whole crew was, at about the time that it lost someone."""
+    if not (member.exited_at and member.moves[-1].with_crew):
+        return False
+    callers = [(member.id, member.unit), (None, member.unit)]
+    lost_at = [mayday.declared_at for mayday in incident.maydays.values() if (mayday.member, mayday.unit) in callers]
+    absences = (member.absence, *(unit.absence for unit in incident.units_missing(member)))
+    lost_at += [absence.since for absence in absences if absence]
+    return any(at <= member.exited_at + LOSS_NOTICED_WITHIN for at in lost_at)
 
 
 def place(
@@ -68,9 +75,5 @@ def place(
 
 
 def incident_of(station: str, incidents: Collection[Incident]) -> Incident | None:
-    attached = (incident for incident in incidents if is_attached(station, incident))
+    attached = (incident for incident in incidents if station in incident.stations)
     return max(attached, key=lambda incident: incident.opened_at, default=None)
-
-
-def is_attached(station: str, incident: Incident) -> bool:
-    return incident.stations.get(station) == incident.district

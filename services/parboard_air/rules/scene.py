@@ -10,6 +10,7 @@ from parboard_air.rules import countdowns
 from parboard_air.rules.countdowns import AirUses, Countdown
 from parboard_air.rules.gauge import thresholds_reached
 from parboard_air.rules.pack import Pack
+from parboard_air.rules.placement import is_exit_in_doubt
 
 _WHAT = {"turn_back": "air at the turn-back point", "low_air": "low air", "air_critical": "air critical"}
 
@@ -19,13 +20,14 @@ def counted_down(
 ) -> Iterator[tuple[Member, Countdown]]:
     """The members whose pack, if they have one, has given no pressure for this entry."""
     for member in incident.members_on_scene():
-        if only_inside and not (member.moves and member.moves[-1].inside):
+        in_doubt = is_exit_in_doubt(incident, member)
+        if only_inside and not (in_doubt or (member.moves and member.moves[-1].inside)):
             continue
         if pack := packs.get(member.pack or ""):
             went_in_off = pack.off and member.inside and member.entered_at and pack.at < member.entered_at.timestamp()
             if pack.gauge.pressure_psi is not None and pack.at > pack.closed_at and not went_in_off:
                 continue
-        if countdown := uses.of(member, incident.policy).countdown(now):
+        if countdown := uses.of(member, incident.policy, in_doubt).countdown(now):
             yield member, countdown
 
 

@@ -11,7 +11,7 @@ from parboard_air.rules import countdowns, outlook, scene
 from parboard_air.rules.district import DistrictAir
 from parboard_air.rules.findings import estimate_for, is_settled
 from parboard_air.rules.pack import Pack
-from parboard_air.rules.placement import Placement, is_attached
+from parboard_air.rules.placement import Placement
 
 MAX_HOLDING_BIN = 500
 
@@ -50,7 +50,7 @@ def status_of(district: DistrictAir, scope: str, now: float, on_failure: Callabl
             status.stand_ins[stand_in.id] = countdowns.of_stand_in(stand_in, incident.policy, now).air
 
     carried = Counter(pack.station for pack in (packs if incident else district.packs.values()) if not pack.off)
-    names = [name for name in incident.stations if is_attached(name, incident)] if incident else district.stations
+    names = incident.stations if incident else district.stations
     for name in sorted({*names, *carried}):
         station = district.stations.get(name)
         heard_at = _moment(station.heard_at) if station else None

@@ -1,5 +1,7 @@
 from datetime import UTC, datetime
 
+import pytest
+
 from parboard.messages.people import Person
 from parboard.messages.policy import Policy
 from parboard.rules.state import AirReport, Member, Move, StandIn
@@ -46,3 +48,33 @@ def test_a_stand_in_falls_at_the_fixed_rate_with_a_caution_on_a_short_cylinder()
 
 def test_low_air_replaces_turn_back(air):
     assert air.hear("P1", 1500).alarms == {"low_air": "urgent"}
+
+
+def test_the_countdown_carries_on_for_someone_lost_who_was_shown_out_with_their_crew(air):
+    air.at("1:00").fire.exit("E23")
+    air.at("1:30").fire.report_missing(member="cole")
+
+    members = air.at("18:00").status().members
+
+    assert (members["cole"].on_air, members["diaz"].on_air) == (True, False)
+    assert {each.member for each in air.standing() if each.kind == "air_critical"} >= {"cole"}
+    assert "diaz" not in {each.member for each in air.standing()}
+
+
+def test_a_gauge_read_over_the_radio_is_no_estimate_when_the_link_is_lost(air):
+    air.beating.add("base")
+    air.hear("P1", 3000).at("1:00").fire.report_air(member="ames", pressure_psi=300)
+
+    (critical,) = [each for each in air.at("1:02").standing() if each.kind == "air_critical"]
+
+    assert (critical.member, critical.severity, critical.estimated) == ("ames", "emergency", False)
+
+
+@pytest.mark.parametrize(("still_s", "severity"), [(2, "warning"), (16, "emergency")])
+def test_a_motion_alarm_in_a_backlog_is_judged_by_how_long_it_lasted(air, still_s, severity):
+    air.hear("P1", 4000).at("0:25")
+    sounding = [air.reading("P1", 4000, "pass_motion", age_s=age_s) for age_s in (20, 20 - still_s)]
+
+    air.frame([*sounding, air.reading("P1", 4000, age_s=19 - still_s), air.reading("P1", 3990)])
+
+    assert [each.severity for each in air.raised if each.kind == "pass_motion"][-1] == severity

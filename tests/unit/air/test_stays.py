@@ -54,3 +54,13 @@ def test_a_burst_hose_alarms_when_a_crew_short_of_someone_unnamed_is_shown_outsi
     air.at("0:05").hear("P1", 2200).at("0:10").hear("P1", 1400)
 
     assert air.alarms == {"rapid_air_loss": "emergency", "low_air": "urgent"}
+
+
+def test_someone_named_as_out_may_bleed_their_pack_while_the_search_goes_on(air):
+    air.hear("P1", 3000)
+    air.fire.answer_par("E23", count=3)
+    air.fire.exit("E23", members=["ames", "cole", "diaz"])
+
+    air.at("0:05").hear("P1", 2200).at("0:10").hear("P1", 1400)
+
+    assert air.alarms == {}
