@@ -31,10 +31,8 @@ class _Stretch:
 
 class Coverage:
     def __init__(self, log: IncidentLog) -> None:
-        self.districts = {log.incident.district}
         self.packs: dict[str, list[_Stretch]] = defaultdict(list)
         self.stations: dict[str, list[_Stretch]] = defaultdict(list)
-        self._station_districts: dict[str, str] = {}
         replay = IncidentLog(log.commits[0])
         for commit in log.commits[1:]:
             # What was struck is left out here, so its strike would only cost a second fold.
@@ -53,8 +51,7 @@ class Coverage:
 
     def readings_in(self, frame: Frame, pack: str | None) -> list[Reading]:
         """Those of the frame's readings that belong to the incident, and to `pack` if one is named."""
-        is_ours = self._station_districts.get(frame.station) == frame.district
-        attached = self.stations[frame.station] if is_ours else []
+        attached = self.stations.get(frame.station, [])
         readings = frame.readings if pack is None else [each for each in frame.readings if each.pack == pack]
         # Most frames arrive while their station is attached, and one look settles all of their readings.
         times = [reading.at for reading in readings]
@@ -76,10 +73,8 @@ class Coverage:
                 _begin(self.stations[event.station], commit)
         for pack in self.packs.keys() - incident.packs.keys():
             _end(self.packs[pack], commit)
-        for station in self.stations.keys() - incident.stations.keys():
+        for station in self.stations.keys() - set(incident.stations):
             _end(self.stations[station], commit)
-        self._station_districts |= incident.stations
-        self.districts.update(incident.stations.values())
 
 
 def _begin(stretches: list[_Stretch], commit: Commit) -> None:

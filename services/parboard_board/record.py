@@ -28,7 +28,7 @@ FRAMES_PER_FETCH = 100
 # The intervals repeat those in the indexes on `frames`, which keep the cost independent of other incidents' history.
 _FRAMES = """
 SELECT first_at, body FROM frames
-WHERE district = ANY($1) AND (packs && $2 OR station = ANY($3)) AND ($4::text IS NULL OR $4 = ANY(packs))
+WHERE district = $1 AND (packs && $2 OR station = ANY($3)) AND ($4::text IS NULL OR $4 = ANY(packs))
   AND packs <> '{}' AND last_at >= $9::timestamptz - interval '1 second'
   AND (last_at BETWEEN $5 AND $6::timestamptz + interval '1 minute'
        OR (last_at - first_at > interval '1 minute' AND last_at >= $5 AND first_at <= $6)
@@ -130,7 +130,7 @@ class Record:
         after = after or datetime.fromtimestamp(0, UTC)
         # A time comes back from a caller rounded to the microsecond.
         page = _Page(after.timestamp() + 1e-6, max(1, min(limit, MAX_READINGS)))
-        sources = (list(coverage.districts), list(coverage.packs), list(coverage.stations), pack)
+        sources = (log.incident.district, list(coverage.packs), list(coverage.stations), pack)
         async with self._database.search(READINGS_TIMEOUT_S) as connection:
             cursor = await connection.cursor(_FRAMES, *sources, *coverage.measured, *coverage.received, after)
             while rows := await cursor.fetch(FRAMES_PER_FETCH):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import typer
 
-from parboard_cli.data_folder import DEFAULT_PATH, DataFolder, write_private
+from parboard_cli.data_folder import DEFAULT_DATA, DataFolder, write_private
 from parboard_cli.failure import Failure
 from parboard_cli.record_access import RecordOption, require_record, run_on_record
 
@@ -25,7 +25,7 @@ def replace_admin_token(data: RecordOption = None) -> None:
         typer.echo(secret)
         typer.echo("The old token is revoked. Put this one in PARBOARD_ADMIN_TOKEN.", err=True)
     else:
-        _replace_in(data or DEFAULT_PATH, secret)
+        _replace_in(data or DEFAULT_DATA, secret)
 
 
 def _replace_in(data: Path, secret: str) -> None:

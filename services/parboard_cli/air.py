@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from parboard_cli.connection import DEFAULT_DATA, Connection, DataOption, IngestUrlOption, TokenOption, UrlOption
+from parboard_cli.connection import Connection, DataOption, IngestUrlOption, TokenOption, UrlOption
+from parboard_cli.data_folder import DEFAULT_DATA
 from parboard_cli.failure import Failure
 
 if TYPE_CHECKING:

@@ -13,7 +13,7 @@ from urllib.parse import quote
 import aiohttp
 import typer
 
-from parboard.trust import trusting_connector
+from parboard.trust import trusting_connector, why_unreachable
 from parboard_air.pressure_log import Sample
 from parboard_cli.connection import Connection
 from parboard_cli.failure import Failure
@@ -115,7 +115,7 @@ class Replay:
             async with self._session.request(method, url, json=body, headers=headers, allow_redirects=False) as reply:
                 answer = await reply.json(content_type=None)
         except (aiohttp.ClientError, TimeoutError) as error:
-            raise Refused(HTTPStatus.SERVICE_UNAVAILABLE, f"Cannot reach {url}: {str(error) or 'no answer'}") from None
+            raise Refused(HTTPStatus.SERVICE_UNAVAILABLE, f"Cannot reach {url}: {why_unreachable(error)}") from None
         except ValueError:
             raise Failure(f"{url} did not answer as Parboard does. Check the address and the token.") from None
         if reply.status >= HTTPStatus.MULTIPLE_CHOICES:

@@ -12,10 +12,8 @@ from urllib.parse import urlsplit
 
 import typer
 
-from parboard_cli.data_folder import DEFAULT_PATH, DataFolder, StackRecord, read_secret
+from parboard_cli.data_folder import DataFolder, StackRecord, read_secret
 from parboard_cli.failure import Failure
-
-DEFAULT_DATA = DEFAULT_PATH
 
 DataOption = Annotated[
     Path, typer.Option("--data", envvar="PARBOARD_DATA", metavar="DIR", help="The data folder of `parboard up`.")

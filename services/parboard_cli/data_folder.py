@@ -12,7 +12,7 @@ import msgspec
 
 from parboard_cli.failure import Failure
 
-DEFAULT_PATH = Path("parboard-data")
+DEFAULT_DATA = Path("parboard-data")
 
 # Long enough for the processes of a stack that was just killed to die and let go of the lock.
 LOCK_WAIT_S = 2.0

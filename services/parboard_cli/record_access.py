@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
-from parboard_cli.data_folder import DEFAULT_PATH, DataFolder
+from parboard_cli.data_folder import DEFAULT_DATA, DataFolder
 from parboard_cli.failure import Failure
 from parboard_cli.stack import postgres
 from parboard_cli.stack.plan import plan_stack
@@ -32,7 +32,7 @@ RecordOption = Annotated[
         "--data",
         envvar="PARBOARD_DATA",
         metavar="DIR",
-        help=f"The data folder. Without it, PARBOARD_DATABASE_URL if that is set, or else {DEFAULT_PATH}.",
+        help=f"The data folder. Without it, PARBOARD_DATABASE_URL if that is set, or else {DEFAULT_DATA}.",
     ),
 ]
 
@@ -57,7 +57,7 @@ class Servers:
 def locate(data: Path | None) -> DataFolder | Servers:
     if data is None and (url := os.environ.get("PARBOARD_DATABASE_URL")):
         return Servers(url, os.environ.get("PARBOARD_NATS_URL") or None)
-    return DataFolder((data or DEFAULT_PATH).absolute())
+    return DataFolder((data or DEFAULT_DATA).absolute())
 
 
 def describe(place: DataFolder | Servers) -> str:

@@ -10,7 +10,8 @@ from urllib.parse import quote
 
 import typer
 
-from parboard_cli.connection import DEFAULT_DATA, Connection, DataOption, TokenOption, UrlOption
+from parboard_cli.connection import Connection, DataOption, TokenOption, UrlOption
+from parboard_cli.data_folder import DEFAULT_DATA
 from parboard_cli.failure import Failure
 
 REQUEST_TIMEOUT_S = 150

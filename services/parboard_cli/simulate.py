@@ -8,7 +8,8 @@ from typing import Annotated
 
 import typer
 
-from parboard_cli.connection import DEFAULT_DATA, Connection, DataOption, IngestUrlOption, TokenOption, UrlOption
+from parboard_cli.connection import Connection, DataOption, IngestUrlOption, TokenOption, UrlOption
+from parboard_cli.data_folder import DEFAULT_DATA
 from parboard_cli.failure import Failure
 
 

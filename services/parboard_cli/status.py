@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 from parboard import SERVICES
-from parboard_cli.connection import DEFAULT_DATA, DataOption
-from parboard_cli.data_folder import DataFolder
+from parboard_cli.connection import DataOption
+from parboard_cli.data_folder import DEFAULT_DATA, DataFolder
 from parboard_cli.failure import Failure
 from parboard_cli.stack.ports import LOOPBACK
 from parboard_cli.stack.readiness import find_unready

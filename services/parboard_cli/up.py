@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
-from parboard_cli.connection import DEFAULT_DATA, DataOption
-from parboard_cli.data_folder import DataFolder
+from parboard_cli.connection import DataOption
+from parboard_cli.data_folder import DEFAULT_DATA, DataFolder
 from parboard_cli.failure import Failure
 from parboard_cli.stack.discovery import serving_targets
 from parboard_cli.stack.plan import Plan, plan_stack

@@ -18,7 +18,7 @@ def health() -> Dashboard:
         f"histogram_quantile(0.99, {buckets}) >= 0 and on () {_ALERTING_IS_READY} or {_ALERTING_IS_READY} * {NONE}"
     )
     latency_tile = tiles(
-        "Alarm to webhook, p99, 5 min",
+        "Alert to webhook, p99, 5 min",
         latency,
         steps=[(0, WELL), (1, WARNING), (10, DANGER)],
         words={NONE: ("none sent", NEUTRAL)},

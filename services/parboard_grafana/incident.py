@@ -1,4 +1,4 @@
-"""The incident wallboard: one incident's air, alarms and PAR."""
+"""The incident wallboard: one incident's air, alerts and PAR."""
 
 from grafana_foundation_sdk.builders.dashboard import Dashboard
 
@@ -74,7 +74,7 @@ def incident() -> Dashboard:
                 (7, time_left),
             ],
         ),
-        (9, [(12, curves("Air over time", *_air_curves(), unit="percent")), (12, _alarm_timeline())]),
+        (9, [(12, curves("Air over time", *_air_curves(), unit="percent")), (12, _alert_timeline())]),
     )
     choices = variable("incident", f"query_result(max by (incident, title) ({Incidents('').titles}))")
     return board.with_variable(choices.regex('/incident="(?<value>[^"]+)|title="(?<text>[^"]+)/g'))
@@ -96,12 +96,12 @@ def _air_curves() -> list[Query]:
     return [Query(with_pack_name(_ONE.air_percent), "{{pack}}"), *thresholds]
 
 
-def _alarm_timeline() -> Panel:
+def _alert_timeline() -> Panel:
     words = {NONE: (NO_DATA, UNKNOWN), 0: ("live", WELL)}
     ranked = []
     for rank, (severity, colour) in enumerate(SEVERITIES, 1):
         words[rank] = (severity.upper(), colour)
         ranked.append("(" + _ONE.alerts("kind", f'severity="{severity}"') + f" > 0) * 0 + {rank}")
-    # A gap in a row means no alarm only while this one says that alarms were known.
-    feed = Query(f"{_ONE.alerts('')} * 0 or vector({NONE})", "Alarm feed")
-    return timeline("Alarms", feed, Query(" or ".join(ranked), "{{kind}}"), words=words)
+    # A gap in a row means no alert only while this one says that alerts were known.
+    feed = Query(f"{_ONE.alerts('')} * 0 or vector({NONE})", "Alert feed")
+    return timeline("Alerts", feed, Query(" or ".join(ranked), "{{kind}}"), words=words)

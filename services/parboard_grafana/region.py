@@ -45,14 +45,14 @@ def region() -> Dashboard:
                 (4, tiles("Open incidents", Query(f"sum({real})"))),
                 (4, tiles("People inside", all_inside)),
                 (4, tiles("Emergencies", _alert_total("emergency"), steps=[(0, WELL), (1, DANGER)])),
-                (4, tiles("Urgent alarms", _alert_total("urgent"), steps=[(0, WELL), (1, WARNING)])),
+                (4, tiles("Urgent alerts", _alert_total("urgent"), steps=[(0, WELL), (1, WARNING)])),
                 (4, tiles("Drills", Query(f"sum({drills})"), steps=[(0, NEUTRAL), (1, DRILL)])),
             ],
         ),
         (
             12,
             [
-                (12, tiles("Active alarms", *_alarms(), words={0: ("none", WELL)})),
+                (12, tiles("Active alerts", *_alerts(), words={0: ("none", WELL)})),
                 (12, gauges("Lowest air", *_lowest_air(), words={NONE: ("none", NEUTRAL)})),
             ],
         ),
@@ -82,15 +82,15 @@ def _alert_total(severity: str) -> Query:
     return Query(f"sum({counts} {_NOT_DRILLS}) or 0 * {_ALL.alerts('')}")
 
 
-def _alarms() -> list[Query]:
+def _alerts() -> list[Query]:
     queries = []
     for severity, colour in SEVERITIES:
         found = "(" + _ALL.alerts(f"{INCIDENT}, kind", f'severity="{severity}"') + " > 0)"
-        # An alarm on no open incident, such as a stray pack's PASS, goes under its district's name.
+        # An alert on no open incident, such as a stray pack's PASS, goes under its district's name.
         stray = f'label_join({found} unless on ({INCIDENT}) {_ALL.listed()}, "title", "", "district")'
-        named = f'label_join({_ALL.titled(found)} or {stray}, "alarm", ": ", "title", "kind")'
-        queries.append(Query(named, "{{alarm}}", colour))
-    return [*queries, Query(f"{_ALL.alerts('')} == 0", "Alarms")]
+        named = f'label_join({_ALL.titled(found)} or {stray}, "alert", ": ", "title", "kind")'
+        queries.append(Query(named, "{{alert}}", colour))
+    return [*queries, Query(f"{_ALL.alerts('')} == 0", "Alerts")]
 
 
 def _lowest_air() -> list[Query]:

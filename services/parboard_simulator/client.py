@@ -60,14 +60,13 @@ class Client:
             await asyncio.sleep(RETRY_AFTER_S)
 
     async def _attempt(self, method: str, path: str, body: object) -> Any:
-        is_file = isinstance(body, bytes)
         async with self.session.request(
             method,
             self.url + path,
-            data=body if is_file or body is None else msgspec.json.encode(body),
+            data=None if body is None else msgspec.json.encode(body),
             headers={
                 "Authorization": f"Bearer {self.token}",
-                "Content-Type": "text/csv" if is_file else "application/json",
+                "Content-Type": "application/json",
             },
             allow_redirects=False,
             timeout=aiohttp.ClientTimeout(total=REQUEST_TIMEOUT_S),

@@ -30,7 +30,7 @@ class Drill:
 
     @classmethod
     async def open(cls, client: Client, district: District, details: IncidentDetails, at: datetime) -> "Drill":
-        body = msgspec.to_builtins(details) | {"drill": True, "at": at}
+        body = msgspec.to_builtins(details) | {"id": uuid.uuid4().hex, "drill": True, "at": at}
         return cls(client, (await client.request("POST", f"{district.path}/incidents", body))["id"])
 
     @property

@@ -46,10 +46,6 @@ async def play(
         started_at = datetime.now(UTC) - timedelta(seconds=scenario.now_s)
         drill = await Drill.open(command, district, scenario.incident, started_at)
         try:
-            # Opening an incident takes no id, so a request repeated through a restart may have opened two.
-            for twin in await unfinished_drills(command, district, scenario.incident.name):
-                if twin.id != drill.id:
-                    await _wind_up(twin, district)
             surprises = await _Performance(scenario, drill, station_id, started_at, say).run(ingest)
         except BaseException:
             hurried = replace(district, admin=replace(district.admin, patience_s=PARTING_PATIENCE_S))

@@ -53,5 +53,13 @@ async def test_from_a_sign_in_link_to_a_dispatchers_alert(stack, browser, distri
     await card.locator("[data-kind=mayday]").get_by_role("button", name="Acknowledge").tap()
     await expect(card).to_contain_text("Acknowledged by")
 
+    over = await district.open_incident(name="Shed fire")
+    await over.command("evacuate")
+    await over.command("close")
+    card = desk.get_by_role("region", name="Shed fire")
+    await expect(card).to_contain_text("Closed")
+    await card.locator("[data-kind=evacuation]").get_by_role("button", name="Acknowledge").tap()
+    await expect(card).to_have_count(0)
+
     await desk.route("**/api/**", lambda _: None)  # a link that hangs, and so reports no error
     await expect(desk.get_by_role("alert").filter(has_text="NOT LIVE")).to_contain_text("Nothing has been heard")

@@ -13,12 +13,12 @@ async def test_from_two_agencies_files_to_one_person_on_the_board(stack, browser
     page = await browser.sign_in(stack.board_url, await district.token("admin"))
     await page.get_by_role("link", name="Roster").tap()
     await page.get_by_label("Import a CSV").set_input_files(own)
-    await expect(page.get_by_text("Preview of members: 2 new")).to_be_visible(timeout=20_000)
+    await expect(page.get_by_text("Preview of members: 2 added")).to_be_visible(timeout=20_000)
     await expect(page.get_by_text("Add <b>Kim</b>")).to_be_visible()
     assert "asthma" not in await page.content()
     assert await district.api.get(f"{district.path}/members") == {"members": []}
     await page.get_by_role("button", name="Import", exact=True).tap()
-    await expect(page.get_by_role("region", name="People: 2")).to_be_visible(timeout=20_000)
+    await expect(page.get_by_role("region", name="Members: 2")).to_be_visible(timeout=20_000)
 
     command = await asyncio.create_subprocess_exec(
         *(sys.executable, "-m", "parboard_cli", "roster", "import", county, "--agency", "County"),
@@ -33,7 +33,7 @@ async def test_from_two_agencies_files_to_one_person_on_the_board(stack, browser
     await page.reload()
     await page.get_by_role("button", name="Link: Jose Munoz").tap()
     await page.get_by_role("button", name="Same person: José Muñoz").tap()
-    await expect(page.get_by_role("region", name="People: 2")).to_contain_text("counts as 007")
+    await expect(page.get_by_role("region", name="Members: 2")).to_contain_text("counts as 007")
 
     incident = await district.open_incident()
     await incident.command("check_in", unit="T1", agency="County", members=[{"id": "8"}])

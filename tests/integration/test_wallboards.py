@@ -105,10 +105,10 @@ async def test_every_panel_shows_the_right_figures_and_never_a_stale_one(own_sta
     with ScrapedTwice(own_stack, tmp_path) as prometheus:
         await prometheus.until("up == 1", lambda found: len(found) == len(SERVICES) + 1)
         wall = Wall(prometheus, district=".+")
-        quiet = {"Picture": 0, "People inside": 0, "Emergencies": 0, "Active alarms": {"Alarms": (0, GREY)}}
+        quiet = {"Picture": 0, "People inside": 0, "Emergencies": 0, "Active alerts": {"Alerts": (0, GREY)}}
         quiet |= {"PAR": {"Region": NONE}, "Lowest air": {"Region": (NONE, GREY)}}
         await wall.shows("region", quiet, every_panel=False)
-        await wall.shows("health", {"Alarm to webhook, p99, 5 min": NONE}, every_panel=False)
+        await wall.shows("health", {"Alert to webhook, p99, 5 min": NONE}, every_panel=False)
 
         fire, drill = await a_fire_and_a_drill(own_stack, district)
         elm, tower = f"{district.id} / Elm", f"DRILL / {district.id} / Tower"
@@ -123,17 +123,17 @@ async def test_every_panel_shows_the_right_figures_and_never_a_stale_one(own_sta
 
         with own_stack.frozen("air"), own_stack.frozen("alerting"), own_stack.frozen("accountability"):
             unknown = {elm: NO_DATA, tower: NO_DATA}
-            region = {"Picture": 1, "People inside": NO_DATA, "Emergencies": {}, "Active alarms": {}}
+            region = {"Picture": 1, "People inside": NO_DATA, "Emergencies": {}, "Active alerts": {}}
             region |= {"Lowest air": unknown, "PAR": unknown, "Inside, by incident": unknown}
             await wall.shows("region", region, every_panel=False)
-            incident = {"Picture": 1, "Air": {"Packs on air": NO_DATA}, "Alarms": {"Alarm feed": NONE}}
+            incident = {"Picture": 1, "Air": {"Packs on air": NO_DATA}, "Alerts": {"Alert feed": NONE}}
             incident |= {"Inside": {}, "PAR": {}, "Next PAR": {}, "Base stations": {}}
             await wall.shows("incident", incident, every_panel=False)
 
         await asyncio.to_thread(own_stack.stop)
         for board in ("region", "incident"):
             nothing = {panel["title"]: {} for panel in BOARDS[board]["panels"]}
-            await wall.shows(board, nothing | ({"Alarms": {"Alarm feed": NONE}} if board == "incident" else {}))
+            await wall.shows(board, nothing | ({"Alerts": {"Alert feed": NONE}} if board == "incident" else {}))
         await wall.shows("health", health_when_stopped())
 
 
@@ -143,9 +143,9 @@ def region_during(district, elm, tower):
         "Open incidents": 1,
         "People inside": 4,
         "Emergencies": 1,
-        "Urgent alarms": 1,
+        "Urgent alerts": 1,
         "Drills": 1,
-        "Active alarms": {
+        "Active alerts": {
             f"{elm}: air_critical": (1, "red"),
             f"{elm}: low_air": (1, "orange"),  # critical air replaces the other pack's
             f"{elm}: turn_back": (1, "yellow"),
@@ -186,7 +186,7 @@ def incident_during(elm, board):
         "Pressure": packs(360, 1350, 2025, 3600),
         "Time to low air": packs(0, 0, as_on_the_board("nozzle"), as_on_the_board("officer")),
         "Air over time": {"E1 door": 8, "E1 backup": 30, "E1 nozzle": 45, "E1 officer": 80} | thresholds,
-        "Alarms": {"Alarm feed": 0, "air_critical": 1, "low_air": 2, "turn_back": 3},
+        "Alerts": {"Alert feed": 0, "air_critical": 1, "low_air": 2, "turn_back": 3},
     }
 
 
@@ -194,7 +194,7 @@ def health_during():
     return {
         "Services": dict.fromkeys(SERVICES, 1),
         "Consumer lag": dict.fromkeys(SERVICES, 0),
-        "Alarm to webhook, p99, 5 min": Between(0.001, 10),
+        "Alert to webhook, p99, 5 min": Between(0.001, 10),
         "Open boards": 0,
         "Webhooks delivered, 5 min": 1,
         "Webhook trouble, 5 min": {"failed attempts": 1, "given up": 0},
@@ -210,7 +210,7 @@ def health_when_stopped():
     return {
         "Services": dict.fromkeys(SERVICES, NO_DATA),
         "Consumer lag": dict.fromkeys(SERVICES, NO_DATA),
-        "Alarm to webhook, p99, 5 min": {},
+        "Alert to webhook, p99, 5 min": {},
         "Open boards": {},
         "Webhooks delivered, 5 min": NO_DATA,
         "Webhook trouble, 5 min": {"failed attempts": NO_DATA, "given up": NO_DATA},

@@ -12,7 +12,7 @@ from parboard_board.api.routing import ADMINS, Call, Route
 # Named one by one, so that medical notes, a webhook's URL and any secret added later stay out.
 _SHOWN_FIELDS = (
     "name", "role", "expires_at", "timezone", "pressure_unit", "policy", "unit", "seat", "cylinder", "low_air_psi",
-    "vehicle", "link_lost_s", "min_severity", "kinds", "drills", "format",
+    "vehicle", "link_lost_s", "min_severity", "kinds", "drills", "format", "heartbeat_s", "overlap_s", "same_as",
 )  # fmt: skip
 
 

@@ -24,9 +24,9 @@ SELECT body FROM (
 
 _FRAMES = """
 SELECT body FROM frames WHERE id = ANY(ARRAY(
-    SELECT latest.id FROM unnest($1::text[]) source, unnest($2::text[]) pack, LATERAL (
+    SELECT latest.id FROM unnest($2::text[]) pack, LATERAL (
         SELECT id FROM frames
-        WHERE district = source AND last_at BETWEEN $3 AND $4 AND received_at <= $4 AND pack = ANY(packs)
+        WHERE district = $1 AND last_at BETWEEN $3 AND $4 AND received_at <= $4 AND pack = ANY(packs)
         ORDER BY last_at DESC LIMIT $5
     ) latest
 ))
@@ -48,12 +48,12 @@ class History:
 
     async def readings_at(self, incident: Incident, at: datetime) -> dict[str, Reading]:
         """The last pressure that had arrived from each pack being worn."""
-        districts = list({incident.district, *incident.stations.values()})
         found: dict[str, Reading] = {}
         async with self._database.search(TIMEOUT_S) as connection:
             for limit in FRAMES_SEARCHED:
                 if packs := incident.packs.keys() - found.keys():
-                    for row in await connection.fetch(_FRAMES, districts, list(packs), at - LOOK_BACK, at, limit):
+                    sought = (incident.district, list(packs), at - LOOK_BACK, at, limit)
+                    for row in await connection.fetch(_FRAMES, *sought):
                         _keep_latest(found, _frames.decode(row["body"]), packs)
         return found
 

@@ -13,7 +13,7 @@ from parboard_board.reports.timeline import corrections, timeline
 async def make_report(source: Source) -> bytes:
     chronicle = Chronicle(source.log)
     pressures = LowestPressures(chronicle.wearings, source.until)
-    await pressures.read(source.database_url, chronicle.districts)
+    await pressures.read(source.database_url, source.log.incident.district)
     return render_report(source, chronicle, pressures)
 
 
@@ -33,10 +33,8 @@ def render_report(source: Source, chronicle: Chronicle, pressures: LowestPressur
         overrides=[line for line in entries.values() if line.commit.override_reason],
         corrections=corrections(log, lines),
         lapses=lapses(log, chronicle, source.alerts),
-        alarms=[alert for alert in source.alerts if alert.severity != "notice"],
-        sheets=member_sheets(
-            log.incident, chronicle, pressures.by_member(), pressures.interval_s, source.until, source.pressure_unit
-        ),
+        alerts=[alert for alert in source.alerts if alert.severity != "notice"],
+        sheets=member_sheets(source, chronicle, pressures.by_member(), pressures.interval_s),
         interval_s=pressures.interval_s,
         checklist=CHECKLIST,
         triggers=TRIGGERS,

@@ -61,7 +61,6 @@ class Chronicle:
         self.visits: list[Visit] = []
         self.dispatched_at: dict[str, datetime] = {}
         self.unrested_entries: list[tuple[datetime, str]] = []
-        self.districts = {log.incident.district}
         self.units_of: dict[int, set[str]] = defaultdict(set)  # by event number: the units that it concerned then
         self._worn: dict[str, Wearing] = {}
         self._visiting: dict[str, Visit] = {}
@@ -83,8 +82,6 @@ class Chronicle:
         apply(event, incident, Stamp(at, commit.recorded_at))
         self._follow_emergencies(incident, at, event)
         self._follow_units(at, event)
-        if isinstance(event, e.StationAttached):
-            self.districts.update(incident.stations.values())
         if isinstance(event, e.MemberCheckedIn) and event.replaces and not incident.members[event.replaces].whole_crew:
             for wearing in self.wearings:
                 if wearing.member == event.replaces:

@@ -48,7 +48,7 @@ def make_form(source: Source, form: Form) -> bytes:
         chronicle=chronicle,
         name=narrator.name,
         where=partial(where, incident),
-        division=partial(division_called, incident),
+        division=partial(division_called, incident.policy),
         actions=[(at, sentence) for at, _, event, sentence in told if isinstance(event, _BRIEFING)],
         command_log=[
             (at, sentence)

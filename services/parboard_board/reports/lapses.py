@@ -75,7 +75,7 @@ def _shown_by_alerts(log: IncidentLog, alerts: list[Alert]) -> Iterator[Lapse]:
         elif alert.kind in _FROM_ALERTS:
             yield Lapse(alert.raised_at, _FROM_ALERTS[alert.kind], alert.text, True, ended_at)
         if alert.escalations:
-            title = f"Alarm not acknowledged within {duration(log.incident.policy.escalate_s)}"
+            title = f"Alert not acknowledged within {duration(log.incident.policy.escalate_s)}"
             yield Lapse(alert.raised_at, title, alert.text, True, alert.acknowledged_at or alert.cleared_at)
 
 

@@ -2,7 +2,6 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
 from datetime import datetime
 from typing import NamedTuple
 
@@ -19,7 +18,7 @@ FRAMES_PER_FETCH = 1000
 # The intervals repeat those in the indexes on `frames`.
 _FRAMES = """
 SELECT body FROM frames
-WHERE district = ANY($1) AND packs && $2
+WHERE district = $1 AND packs && $2
   AND (last_at BETWEEN $3 AND $4::timestamptz + interval '1 minute'
        OR (last_at - first_at > interval '1 minute' AND last_at >= $3 AND first_at <= $4)
        OR received_at BETWEEN $3 AND $4)
@@ -49,16 +48,14 @@ class LowestPressures:
             start, end = wearing.start.timestamp(), (wearing.end or until).timestamp()
             self._by_pack[wearing.pack].append((start, end, wearing.entered_at.timestamp(), lowest))
 
-    async def read(self, database_url: str, districts: Iterable[str]) -> None:
+    async def read(self, database_url: str, district: str) -> None:
         """Decodes without yielding, so it belongs under `run_apart`."""
         if not self._wearings:
             return
         database = Database(database_url, "report")
         try:
             async with database.search(READ_TIMEOUT_S) as connection:
-                cursor = await connection.cursor(
-                    _FRAMES, list(districts), list(self._by_pack), self._since, self._until
-                )
+                cursor = await connection.cursor(_FRAMES, district, list(self._by_pack), self._since, self._until)
                 while rows := await cursor.fetch(FRAMES_PER_FETCH):
                     for row in rows:
                         self.add(_frames.decode(row["body"]))

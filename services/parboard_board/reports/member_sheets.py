@@ -7,12 +7,12 @@ from markupsafe import Markup
 
 from parboard.air_chart import Mark, air_chart
 from parboard.cylinders import cylinder_named
-from parboard.messages.settings import PressureUnit
 from parboard.pressure import pressure_text
-from parboard.rules.state import AirReport, Incident, Member, Move
+from parboard.rules.state import AirReport, Member, Move
 from parboard_board.reports.chronicle import Chronicle, Wearing
 from parboard_board.reports.lowest_pressures import Sample
 from parboard_board.reports.moments import moment, time_of_day
+from parboard_board.reports.source import Source
 from parboard_board.reports.stays import entries_and_exits
 
 
@@ -36,14 +36,9 @@ class MemberSheet:
 
 
 def member_sheets(
-    incident: Incident,
-    chronicle: Chronicle,
-    samples: dict[str, list[Sample]],
-    interval_s: float,
-    until: datetime,
-    unit: PressureUnit,
+    source: Source, chronicle: Chronicle, samples: dict[str, list[Sample]], interval_s: float
 ) -> list[MemberSheet]:
-    sheets = []
+    incident, until, sheets = source.log.incident, source.until, []
     # A head that has since been named has handed its history on, and would count twice.
     for member in sorted((m for m in incident.members.values() if not m.replaced), key=lambda m: m.unit):
         stays, heard = _stays(member, until), samples.get(member.id, [])
@@ -63,7 +58,7 @@ def member_sheets(
                 cylinders=_cylinders(member, until),
                 wearings=wearings,
                 lowest_psi=min(pressures, default=None),
-                chart=_chart(incident, member, heard, reports, notes, interval_s, unit) if pressures else None,
+                chart=_chart(source, member, heard, reports, notes, interval_s) if pressures else None,
                 measured=bool(heard),
             )
         )
@@ -89,15 +84,14 @@ def _cylinders(member: Member, until: datetime) -> int:
 
 
 def _chart(
-    incident: Incident,
+    source: Source,
     member: Member,
     heard: list[Sample],
     reports: list[AirReport],
     notes: list[tuple[datetime, str]],
     interval_s: float,
-    unit: PressureUnit,
 ) -> Markup:
-    policy, zone = incident.policy, incident.timezone
+    policy, zone, unit = source.log.incident.policy, source.log.incident.timezone, source.pressure_unit
     gauges = sorted(Sample(report.at.timestamp(), report.pressure_psi, "") for report in reports)
     curve, known = heard or gauges, sorted(heard + gauges)
     start = min([known[0].at, *(at.timestamp() for at, _ in notes)])
@@ -122,7 +116,9 @@ def _chart(
         label = f"reported {pressure_text(report.pressure_psi, unit)} ({time_of_day(report.at, zone)})"
         marks.append(Mark(report.at.timestamp() - start, report.pressure_psi, label))
 
-    cylinder = cylinder_named(member.cylinder or policy.default_cylinder, policy)
+    cylinder = cylinder_named(
+        member.cylinder or policy.default_cylinder, policy, source.low_air_psi.get(curve[-1].pack)
+    )
     levels = {"turn back": cylinder.turn_back_psi, "low air": cylinder.low_air_psi, "critical": cylinder.critical_psi}
     title = f"Air from {moment(datetime.fromtimestamp(start, UTC), zone)}"
     return Markup(

@@ -8,12 +8,12 @@ from zoneinfo import ZoneInfo
 
 import msgspec
 
-from parboard.messages.events import MembersReleased, PackAssigned, PackUnassigned
 from parboard.rules.log import IncidentLog
+from parboard_board.apart import run_apart
 from parboard_board.record import Record, RecordedReading
-from parboard_board.reports.source import Source, run_apart
+from parboard_board.reports.chronicle import Chronicle
+from parboard_board.reports.source import Source
 from parboard_board.reports.spreadsheet import csv_rows
-from parboard_board.reports.standing import standing_events
 
 READINGS_PER_PAGE = 50_000
 READING_COLUMNS = (
@@ -43,14 +43,11 @@ def with_wearers(log: IncidentLog, readings: Iterable[RecordedReading]) -> list[
 def _wearers(log: IncidentLog) -> dict[str, list[tuple[datetime, str | None]]]:
     """Each pack's changes of wearer, by time."""
     changes: dict[str, list[tuple[datetime, str | None]]] = {}
-    for at, event in standing_events(log):
-        if isinstance(event, PackAssigned | MembersReleased):
-            members = [event.member] if isinstance(event, PackAssigned) else event.members
-            for worn in changes.values():
-                if worn[-1][1] in members:
-                    worn.append((at, None))
-        if isinstance(event, PackAssigned | PackUnassigned):
-            changes.setdefault(event.pack, []).append((at, event.member if isinstance(event, PackAssigned) else None))
+    for wearing in Chronicle(log).wearings:
+        worn = changes.setdefault(wearing.pack, [])
+        worn.append((wearing.start, wearing.member))
+        if wearing.end:
+            worn.append((wearing.end, None))
     return changes
 
 

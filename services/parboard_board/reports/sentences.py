@@ -12,7 +12,7 @@ from parboard_board.reports.moments import duration
 
 CHECKLIST: dict[ChecklistStep, str] = {
     "next_alarm": "Next alarm called",
-    "par": "Roll called",
+    "par": "PAR called",
     "safety_go_ahead": "Safety officer's go-ahead",
     "rescue_team_deployed": "Rescue team deployed",
     "second_team": "Second rescue team standing by",
@@ -23,7 +23,7 @@ TRIGGERS: dict[e.ParTrigger, str] = {
     "order": "an order",
     "mayday": "a mayday",
     "member_missing": "a missing member",
-    "unit_not_responding": "a unit that could not be reached",
+    "unit_not_responding": "a unit that was not responding",
     "defensive": "the change to defensive",
     "hazard": "a hazard",
     "evacuation": "an evacuation",
@@ -80,7 +80,7 @@ class Narrator:
         )
 
     def _division(self, division: str | None) -> str | None:
-        return division_called(self._incident, division) if division else None
+        return division_called(self._incident.policy, division) if division else None
 
     def _crews(self, event: e.Event) -> str | None:
         match event:
@@ -144,16 +144,13 @@ class Narrator:
             case e.CylindersChanged():
                 return _said(f"{self.names(event.members)} changed cylinder", size=event.cylinder)
             case e.StandInAdded():
-                return (
-                    f"An air estimate began for {event.name} of {event.unit}, at {self.pressure(event.pressure_psi)}."
-                )
+                return f"{event.name} of {event.unit} was added as a stand-in, at {self.pressure(event.pressure_psi)}."
             case e.StandInAdjusted():
                 return (
-                    f"The air estimate for {self._stand_ins[event.stand_in]} "
-                    f"was set to {self.pressure(event.pressure_psi)}."
+                    f"The pressure of {self._stand_ins[event.stand_in]} was set to {self.pressure(event.pressure_psi)}."
                 )
             case e.StandInRemoved():
-                return f"The air estimate for {self._stand_ins[event.stand_in]} ended."
+                return f"{self._stand_ins[event.stand_in]} was removed as a stand-in."
         return None
 
     def _roll(self, event: e.Event) -> str | None:
@@ -176,7 +173,7 @@ class Narrator:
                 return _DEADLINES[event.kind].format(unit=event.unit)
             case e.TimerSet():
                 timer = "PAR" if event.timer == "par" else words(event.timer)
-                return f"The {timer} timer was {'started' if event.running else 'stopped'}."
+                return f"The {timer} timer was {'restarted' if event.running else 'stopped'}."
             case e.AccountabilityExtended():
                 return _said("Accountability was extended", reason=event.reason)
         return None

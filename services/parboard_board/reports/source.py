@@ -1,36 +1,26 @@
-"""What a report is made from, and a way to make it that cannot delay a live board."""
+"""What a report is made from."""
 
 import asyncio
-import pickle
-import sys
 import time
-from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import msgspec
 
 from parboard.messages.alerts import Alert
 from parboard.messages.journal import Commit
-from parboard.messages.requests import Refusal, Unavailable
 from parboard.messages.settings import PressureUnit
+from parboard.rules.guests import lent_id
 from parboard.rules.log import IncidentLog
 from parboard.runtime import clock
 
 if TYPE_CHECKING:
     from parboard_board.api.routing import Call
 
-MAX_RUNNING = 2
-MAX_WAITING = 16
-WORK_TIMEOUT_S = 120.0
 RECORDER_WAIT_S = 2.0
 RECORDER_POLL_S = 0.1
-
-_running = asyncio.Semaphore(MAX_RUNNING)
-_admitted = asyncio.Semaphore(MAX_RUNNING + MAX_WAITING)
 
 
 @dataclass
@@ -43,6 +33,7 @@ class Source:
     complete: bool = True  # False if the board was cut off from NATS, or the record had yet to get some alerts
     database_url: str = field(default="", repr=False)  # for work that opens its own `Record`
     pressure_unit: PressureUnit = "psi"
+    low_air_psi: dict[str, float] = field(default_factory=dict)  # of the packs that are registered with their own
 
     @cached_property
     def log(self) -> IncidentLog:
@@ -59,7 +50,15 @@ async def load_source(call: "Call", *, with_alerts: bool = True) -> Source:
     alerts, recorded = await _alerts(call) if with_alerts else ([], True)
     commits = msgspec.json.encode(call.log.commits)
     unit = call.backend.region.directory.districts[call.district].pressure_unit
-    return Source(commits, alerts, clock.now(), recorded and call.caught_up, call.backend.record.database_url, unit)
+    complete, database_url = recorded and call.caught_up, call.backend.record.database_url
+    return Source(commits, alerts, clock.now(), complete, database_url, unit, _own_low_air_psi(call))
+
+
+def _own_low_air_psi(call: "Call") -> dict[str, float]:
+    packs = dict(call.resources.packs)
+    for guest in call.log.incident.guests:
+        packs |= {lent_id(guest, pack.id): pack for pack in call.backend.region.directory.of(guest).packs.values()}
+    return {name: pack.low_air_psi for name, pack in packs.items() if pack.low_air_psi}
 
 
 async def _alerts(call: "Call") -> tuple[list[Alert], bool]:
@@ -74,38 +73,3 @@ async def _alerts(call: "Call") -> tuple[list[Alert], bool]:
         if complete or time.monotonic() > give_up_at:
             return sorted((recorded | live).values(), key=lambda alert: alert.raised_at), complete
         await asyncio.sleep(RECORDER_POLL_S)
-
-
-async def run_apart(work: Callable[..., Any], *arguments: object) -> Any:
-    """Runs a module-level function, plain or async, in a process of low priority, and returns its result.
-
-    A thread would share the interpreter's lock with the live feed. Arguments and result are pickled, so the result
-    should be bytes. A `Refusal` is raised again here.
-    """
-    if _admitted.locked():
-        raise Unavailable(f"{MAX_WAITING} reports are already waiting. Try again shortly.")
-    try:
-        async with _admitted, asyncio.timeout(WORK_TIMEOUT_S), _running:
-            answer = await _ask_worker(pickle.dumps((work, arguments)))
-    except TimeoutError:
-        raise Unavailable(f"The report was not ready in {WORK_TIMEOUT_S:.0f} s. Try again later.") from None
-    refusal, result = pickle.loads(answer)
-    if refusal:
-        raise Refusal(*refusal)
-    return result
-
-
-async def _ask_worker(job: bytes) -> bytes:
-    pipe = asyncio.subprocess.PIPE
-    worker = await asyncio.create_subprocess_exec(
-        sys.executable, "-P", "-m", "parboard_board.reports.worker", stdin=pipe, stdout=pipe, stderr=pipe
-    )
-    try:
-        answer, errors = await worker.communicate(job)
-    finally:
-        if worker.returncode is None:
-            with suppress(ProcessLookupError):
-                worker.kill()
-    if worker.returncode:
-        raise RuntimeError(f"The report process ended with {worker.returncode}: {errors.decode(errors='replace')}")
-    return answer

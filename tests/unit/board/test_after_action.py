@@ -125,7 +125,7 @@ def test_an_alarm_shows_how_long_it_waited():
         escalations=1,
     )  # fmt: skip
     page = report(fire, alerts=[alert])
-    assert "42 s, by Ng" in text(page, "alarms")
+    assert "42 s, by Ng" in text(page, "alerts")
     assert "Inside on low air" in text(page, "policy")
     assert "Alarm not acknowledged within 30 s" in text(page, "policy")
 
@@ -171,3 +171,13 @@ def test_a_district_that_works_in_bar_gets_its_report_in_bar(working_fire):
     page = text(render_report(source, Chronicle(working_fire.log), pressures_of(working_fire, [])).decode())
 
     assert ("Ames reported 200 bar" in page, "low air 103" in page, " psi" in page) == (True, True, False)
+
+
+def test_a_curve_has_the_low_air_line_of_its_own_pack(working_fire):
+    working_fire.assign_pack(pack="P1", member="ames")
+    source = source_of(working_fire.at("5:00"))
+    source.low_air_psi = {"P1": 1900}
+
+    page = render_report(source, Chronicle(working_fire.log), pressures_of(working_fire, [("P1", "4:00", 1800)]))
+
+    assert "low air 1900" in text(page.decode()).replace(",", "")

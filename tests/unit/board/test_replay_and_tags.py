@@ -2,6 +2,8 @@
 
 import re
 
+import pytest
+
 from parboard.messages.settings import District, Rider, RosterMember
 from parboard.messages.telemetry import Reading
 from parboard.profiles import resolve
@@ -9,6 +11,7 @@ from parboard.rules.directory import Resources
 from parboard_board.replay.moment import board_at, incident_at
 from parboard_board.reports.snapshot import render_snapshot
 from parboard_board.reports.tags import Posting, cards_of, posting_of, render_tags, tag_code
+from parboard_board.view.shape import Stale
 
 
 def replayed(fire, clock, *readings):
@@ -43,6 +46,18 @@ def test_the_snapshot_names_a_mayday_and_keeps_text_as_text(fire):
     page = render_snapshot(replayed(fire, "11:00")).decode()
     assert re.search(r"MAYDAY</span> 03:01:00 PDT:\s+&lt;b&gt;Ames · E1 · Basement", page)
     assert "<b>Ames" not in page
+
+
+@pytest.mark.parametrize(("down", "not_live"), [("recorder", False), ("air", True)])
+def test_the_snapshot_is_live_while_only_the_record_is_behind(fire, down, not_live):
+    fire.check_in("E1")
+    fire.assign("E1", division="Roof")
+    board = replayed(fire, "0:00")
+    board.stale = [Stale(down, fire.now, "not running")]
+
+    page = render_snapshot(board).decode()
+
+    assert ("NOT LIVE" in page, "Roof" in page, "Division Roof" in page) == (not_live, True, False)
 
 
 def test_a_code_is_digits_whatever_the_id_and_differs_between_districts():

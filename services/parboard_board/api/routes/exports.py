@@ -10,6 +10,7 @@ from parboard.messages.fields import Input, Name
 from parboard.messages.requests import Refusal, Unavailable
 from parboard.rules.log import EARLIEST
 from parboard.runtime import clock
+from parboard_board.apart import run_apart
 from parboard_board.api.routing import OFFICERS, READERS, Call, Routes
 from parboard_board.reports.csv_export import events_csv, members_csv
 from parboard_board.reports.download import file_response, stream_file
@@ -17,7 +18,7 @@ from parboard_board.reports.exposure import ExposureHistory, Scope, exposure_fil
 from parboard_board.reports.json_export import IncidentExport, around_readings, incident_json
 from parboard_board.reports.neris import NerisFragments, neris_json
 from parboard_board.reports.readings_export import READING_COLUMNS, reading_pages
-from parboard_board.reports.source import Source, load_source, run_apart
+from parboard_board.reports.source import Source, load_source
 from parboard_board.reports.spreadsheet import csv_header
 
 DEFAULT_DAYS = 365

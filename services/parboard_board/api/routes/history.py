@@ -71,7 +71,7 @@ async def list_events(call: Call, query: EventQuery) -> EventPage:
 async def list_readings(call: Call, query: ReadingQuery) -> ReadingList:
     """One pack's readings on this incident, from the permanent record."""
     if query.after and not EARLIEST <= query.after <= clock.now() + timedelta(days=1):
-        raise Refusal("invalid_field", "`after` must be between the year 2000 and now.", 422)
+        raise Refusal("invalid_field", "`after` must be between the year 2000 and tomorrow.", 422)
     readings = await call.backend.record.readings(call.log, query.pack, query.after, query.limit)
     return ReadingList(readings, more=len(readings) >= query.limit)
 

@@ -8,10 +8,10 @@ from msgspec import Struct
 from parboard.messages.fields import Input, Name
 from parboard.messages.requests import Refusal
 from parboard.messages.settings import District
+from parboard_board.apart import run_apart
 from parboard_board.api.routing import OFFICERS, READERS, Call, Routes
 from parboard_board.reports.printing import html_response
 from parboard_board.reports.snapshot import render_snapshot
-from parboard_board.reports.source import run_apart
 from parboard_board.reports.tags import Card, Tag, cards_of, posting_of, render_tags, tag_code, tag_of
 
 MAX_TAGS = 2000

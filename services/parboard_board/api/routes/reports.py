@@ -2,11 +2,12 @@
 
 from aiohttp import web
 
+from parboard_board.apart import run_apart
 from parboard_board.api.routing import READERS, Call, Routes
 from parboard_board.reports.after_action import make_report
 from parboard_board.reports.ics_forms import Form, make_form
 from parboard_board.reports.printing import html_response
-from parboard_board.reports.source import load_source, run_apart
+from parboard_board.reports.source import load_source
 
 routes = Routes()
 

@@ -5,8 +5,8 @@ import msgspec
 from parboard.messages.requests import Unavailable
 from parboard.messages.settings import PackRegistry, Roster
 from parboard.runtime.http import read_body
+from parboard_board.apart import run_apart
 from parboard_board.api.routing import ADMINS, Call, Routes
-from parboard_board.reports.source import run_apart
 from parboard_board.roster_import.plan import Holdings, ImportOptions, ImportSummary, Plan, plan_encoded
 from parboard_board.roster_import.sheet import MAX_FILE_BYTES
 
@@ -50,6 +50,7 @@ async def _import(call: Call, content: bytes, options: ImportOptions) -> ImportS
         call.backend.require_room(revised())
     elif summary.added or summary.changed:
         await call.backend.revise(revised)
+    call.audit_details.update(kind=summary.kind, added=summary.added, changed=summary.changed)
     return summary
 
 

@@ -26,9 +26,11 @@ function PacksOf({ district: { id: district } }: { district: District }) {
   const packs = value?.packs ?? [];
   const save = ({ pack_id = "", unit, seat, cylinder, low_air_psi }: Values) =>
     change(async () => {
-      const repeater = packs.find(({ id }) => id === pack_id)?.repeater ?? false;
+      const before = packs.find(({ id }) => id === pack_id);
+      const repeater = before?.repeater ?? false;
+      const spare = !repeater && !seat && (!unit || (before?.spare ?? true));
       const low = low_air_psi ? Number(low_air_psi) : null;
-      const body = { unit, seat, cylinder, low_air_psi: low, repeater, spare: !repeater && !seat };
+      const body = { unit, seat, cylinder, low_air_psi: low, repeater, spare };
       await call("put", PACK, { path: { district, pack_id }, body });
       setDraft({ key: draft.key + 1 });
     });

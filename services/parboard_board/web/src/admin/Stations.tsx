@@ -7,6 +7,7 @@ import { DistrictPage } from "../pages/DistrictPage";
 import { Field } from "../sheet/controls";
 import { ConfirmButton } from "../tools/ConfirmButton";
 import { Row, RowButton, Rows } from "../tools/parts";
+import { StationChips } from "../tools/Stations";
 import { AdminTabs } from "./AdminTabs";
 import { CopyField, KeptForm, LoopbackWarning, type Values } from "./fields";
 
@@ -75,7 +76,8 @@ function StationsOf({ district: { id: district } }: { district: District }) {
       )}
       <Rows label="Stations" empty="The district has no base station.">
         {(value?.stations ?? []).map((each) => (
-          <Row key={each.id} name={each.id} facts={[each.vehicle, each.linked ? "heard" : "not heard"]}>
+          <Row key={each.id} name={each.id} facts={[each.vehicle]}>
+            <StationChips {...each} />
             <RowButton words="Edit" of={each.id} onClick={() => setEditing(each)} />
             <ConfirmButton words="Revoke" of={each.id} onConfirm={() => remove(each.id)} />
           </Row>

@@ -73,6 +73,6 @@ async function resumeSession(): Promise<void> {
 
 async function landingPath(): Promise<string> {
   const districts = await loadDistricts().catch(() => []);
-  const [only, ...others] = districts.flatMap((each) => each.incidents);
+  const [only, ...others] = districts.flatMap((each) => each.incidents).filter(({ status }) => status === "open");
   return only && others.length === 0 ? incidentPath(only.id) : "/";
 }

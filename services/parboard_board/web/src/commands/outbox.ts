@@ -84,7 +84,7 @@ export function startOutbox(): void {
   }, ORPHANED_MS);
 }
 
-export async function sendPending(): Promise<void> {
+async function sendPending(): Promise<void> {
   if (sending) return;
   sending = true;
   for (let next = pending.value[0]; next && session.value; next = pending.value[0]) {

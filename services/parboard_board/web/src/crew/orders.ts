@@ -26,7 +26,7 @@ export const crewOf = (board: Board, unit: Unit): Member[] =>
 
 /** "Division 2" and "Division C", but plain "Roof". */
 export const divisionName = (board: Board, division: string) =>
-  /^(\d+|[A-Z])$/i.test(division) ? `${board.policy.division_name} ${division}` : division;
+  division.length <= 2 ? `${board.policy.division_name} ${division}` : division;
 
 export function destinationsOf(board: Board): { key: string; name: string }[] {
   const known = board.divisions.map((division) => division.id);

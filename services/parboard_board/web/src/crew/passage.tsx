@@ -59,7 +59,7 @@ export function sendOut(board: Board, unit: Unit, some?: Member[]): void {
     board.maydays.some((mayday) => mayday.unit === unit.id && !mayday.member);
   if (!some && unnamedLoss && unit.members.length > 0) {
     // A whole-crew exit would show the lost member outside.
-    openSheet(`${unit.id} has lost someone: who came out?`, (now) => <CrewPicker board={now} unit={unit} />);
+    openSheet(`${unit.id} may have lost someone: who came out?`, (now) => <CrewPicker board={now} unit={unit} />);
     return;
   }
   const members = some?.map((member) => member.id);

@@ -2,8 +2,9 @@
 import { useState } from "preact/hooks";
 import type { Board } from "../api/types";
 import { give } from "../commands/outbox";
+import { divisionName } from "../crew/orders";
 import { Choices, Field, Form } from "../sheet/controls";
-import { divisionName, unitOf } from "./lost";
+import { unitOf } from "./lost";
 import { usePicks } from "./picking";
 
 /** A null division is command answering for the units in none. */

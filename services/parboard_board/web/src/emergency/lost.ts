@@ -1,5 +1,7 @@
 /** Maydays and missing members in one shape, since the search for either needs the same facts. */
+
 import type { Board, Member, Schemas, Unit } from "../api/types";
+import { divisionName } from "../crew/orders";
 
 export interface Lost {
   key: string;
@@ -16,8 +18,6 @@ export interface Lost {
 
 export const unitOf = (board: Board, id?: string | null) => board.units.find((unit) => unit.id === id);
 export const crewOf = (board: Board, unit?: string | null) => board.members.filter((member) => member.unit === unit);
-export const divisionName = (board: Board, id: string) =>
-  id.length <= 2 ? `${board.policy.division_name ?? "Division"} ${id}` : id;
 
 export function whereIs(board: Board, unit?: Unit): string {
   const parts = [unit?.division && divisionName(board, unit.division), unit?.location].filter(Boolean);

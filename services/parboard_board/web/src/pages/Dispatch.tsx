@@ -90,7 +90,8 @@ function Card({ district, incident }: { district: District; incident: IncidentSu
   );
 }
 
-function parWords({ par_open, par_due_at }: IncidentSummary): string {
+function parWords({ status, par_open, par_due_at }: IncidentSummary): string {
+  if (status !== "open") return "Closed";
   if (par_open) return "PAR under way";
   if (!par_due_at) return "No PAR timer";
   const seconds = secondsUntil(par_due_at);

@@ -6,7 +6,7 @@ import type { District, IncidentSummary } from "../api/types";
 import { AlertList } from "../board/Alerts";
 import { worstOf } from "../board/severity";
 import { formatTimeOfDay } from "../format/time";
-import { formatCode, formatCount } from "../format/words";
+import { formatCode, formatCount, joined } from "../format/words";
 import { NotLiveBanner } from "../live/NotLiveBanner";
 import { Page } from "../shell/Page";
 import { incidentPath, Link } from "../shell/router";
@@ -56,9 +56,10 @@ function IncidentRow({ incident, district }: { incident: IncidentSummary; distri
       <Link href={incidentPath(incident.id)}>
         <div>
           <h3 class="clipped">{incident.name}</h3>
-          <p class="muted">{facts.filter(Boolean).join(" · ")}</p>
+          <p class="muted">{joined(facts)}</p>
         </div>
         {incident.drill && <span class="chip">Drill</span>}
+        {incident.status !== "open" && <span class="chip">Closed</span>}
         {worst && (
           <span class="chip" data-severity={worst.severity}>
             {formatCode(worst.kind)}

@@ -77,7 +77,10 @@ function RosterOf({ district: { id: district } }: { district: District }) {
           <RowButton words="Cancel" onClick={() => setLinking(null)} />
         </div>
       )}
-      <Rows label={`People: ${new Set(members.map((each) => each.same_as ?? each.id)).size}`} empty="Nobody is listed.">
+      <Rows
+        label={`Members: ${new Set(members.map((each) => each.same_as ?? each.id)).size}`}
+        empty="Nobody is listed."
+      >
         {members.slice(0, MAX_SHOWN).map((member) => (
           <Row
             key={member.id}

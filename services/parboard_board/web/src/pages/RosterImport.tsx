@@ -78,7 +78,7 @@ export function RosterImport({ district, onImported }: { district: string; onImp
         ))}
         {summary && (
           <h3>
-            {summary.dry_run ? "Preview of" : "Imported"} {summary.kind}: {summary.added} new, {summary.changed}{" "}
+            {summary.dry_run ? "Preview of" : "Imported"} {summary.kind}: {summary.added} added, {summary.changed}{" "}
             changed, {summary.unchanged} unchanged
           </h3>
         )}

@@ -1,6 +1,6 @@
 /** An administrator signs another device in by showing it a QR code. */
 import { useState } from "preact/hooks";
-import { expiryAfter, LoopbackWarning } from "../admin/fields";
+import { CopyField, expiryAfter, LoopbackWarning } from "../admin/fields";
 import { call } from "../api/client";
 import { usePolled } from "../api/polling";
 import type { District, Schemas } from "../api/types";
@@ -54,10 +54,7 @@ function LinksOf({ district: { id: district } }: { district: District }) {
             Scan it with the device's camera. It is shown only now, and signs in anyone who has it until it is revoked.
           </p>
           <LoopbackWarning url={made.link} />
-          <label class="field link-field">
-            <span class="label">Link</span>
-            <input readOnly value={made.link} onFocus={(event) => event.currentTarget.select()} />
-          </label>
+          <CopyField label="Link" value={made.link} />
           <RowButton words="Done" onClick={() => setMade(null)} />
         </section>
       ) : (

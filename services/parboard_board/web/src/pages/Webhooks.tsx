@@ -1,5 +1,6 @@
 /** An administrator chooses where the district's alerts go, and checks that they get there. */
 import { useState } from "preact/hooks";
+import { CopyField } from "../admin/fields";
 import { call } from "../api/client";
 import { usePolled } from "../api/polling";
 import type { District, Schemas } from "../api/types";
@@ -115,10 +116,7 @@ function Card({ district, webhook, secret, onSecret, change }: CardProps) {
       )}
       {secret && (
         <div class="webhook-actions">
-          <label class="field link-field">
-            <span class="label">Signing secret, shown only now</span>
-            <input readOnly value={secret} onFocus={(event) => event.currentTarget.select()} />
-          </label>
+          <CopyField label="Signing secret, shown only now" value={secret} />
           <RowButton words="Done" onClick={() => onSecret(null)} />
         </div>
       )}

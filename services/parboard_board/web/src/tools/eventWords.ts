@@ -1,5 +1,6 @@
 /** Each event as a person would say it. The compiler insists on a line for every type. */
 import type { Board, Schemas } from "../api/types";
+import { divisionName } from "../crew/orders";
 import { formatPressure } from "../format/pressure";
 import { formatDuration } from "../format/time";
 import { formatCode, formatCount, joined } from "../format/words";
@@ -24,7 +25,7 @@ export function describer(board: Board, events: Logged[]): (event: Logged) => st
   const all = (ids: string[] = []) => ids.map(name).join(", ");
   const air = (psi?: number | null) =>
     psi == null ? "" : `${formatPressure(psi, board.pressure_unit)} ${board.pressure_unit}`;
-  const division = (id?: string | null) => after(`${formatCode(board.policy.division_name)} `, id);
+  const division = (id?: string | null) => (id ? divisionName(board, id) : "");
   const mayday = (e: Omit<Schemas["MaydayDeclared"], "type">) =>
     list(name(e.member), e.heard_as, e.unit, e.location, air(e.pressure_psi), after("needs ", e.needs)) || "no details";
   const places = { staging: "to staging", rehab: "to rehab", transit: "in transit", assigned: "assigned" };

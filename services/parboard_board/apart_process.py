@@ -1,4 +1,4 @@
-"""The process behind `source.run_apart`: one job on standard input, and its answer on standard output."""
+"""The process behind `run_apart`: one job on standard input, and its answer on standard output."""
 
 import asyncio
 import inspect
