@@ -29,6 +29,7 @@ START_PSI = 4450
 FALL_PSI_PER_S = 1  # above the turn-back pressure for 36 minutes
 LOWEST_PSI = 2300
 SET_UP_AT_ONCE = 8
+DRAIN_S = 120  # after a load that the stack could not keep up with
 QUIET_POLICY = {
     "par_interval_s": 0,
     "duration_check_s": 0,
@@ -117,7 +118,7 @@ class Load:
             due_s = first_s + number / per_s
             await asyncio.sleep(max(0, due_s - time.monotonic()))
             await self._send(station, station.packs, due_s)
-        await until(lambda: not self._due_s, what="the last frames to be answered")
+        await until(lambda: not self._due_s, DRAIN_S, "the last frames to be answered")
 
     async def set_off(self, pack, due_s=None):
         """Sends a manual PASS alarm in a frame of its own, now or at `due_s`, and returns when it was due."""

@@ -10,9 +10,10 @@ import time
 from pathlib import Path
 
 import asyncpg
+import psutil
 import pytest
 
-from tests.benchmarks.load import Load, percentile
+from tests.benchmarks.load import DRAIN_S, Load, percentile
 from tests.benchmarks.peer import Peer
 from tests.support.api import until
 
@@ -24,7 +25,7 @@ PEER_S = int(os.environ.get("BENCH_PEER_S", "60"))
 SUSTAINED_S = int(os.environ.get("BENCH_SUSTAINED_S", "300"))
 PROBE_S = int(os.environ.get("BENCH_PROBE_S", "10"))
 SUSTAINED_HERTZ = 5
-PROBE_HERTZ = (10, 20)
+PROBE_HERTZ = (8, 10, 20)
 TARGET_TIMES_FASTER = 20
 TARGET_P99_MS = 250
 MAX_LAG_GROWTH_S = 0.25
@@ -69,7 +70,7 @@ async def load(own_stack, receiver):
 
 async def delays_ms(due_s, called_at):
     """Fails if any alarm never arrives."""
-    await until(lambda: due_s.keys() <= called_at().keys(), what="every alarm")
+    await until(lambda: due_s.keys() <= called_at().keys(), DRAIN_S, "every alarm")
     at = called_at()
     return [(at[pack] - due) * 1000 for pack, due in due_s.items()]
 
@@ -86,17 +87,18 @@ def pids_of(stack):
 
 @contextlib.contextmanager
 def printing_cpu(pids):
-    """Each process's share of one core, on Linux."""
+    """Each process's share of one core, and what a virtual machine's host took for others. On Linux."""
 
     def used_s():
         stats = {name: Path(f"/proc/{pid}/stat") for name, pid in pids.items()}
         ticks = {name: stat.read_text().split()[13:15] for name, stat in stats.items() if stat.exists()}
         return {name: sum(map(int, pair)) / os.sysconf("SC_CLK_TCK") for name, pair in ticks.items()}
 
-    before, start_s = used_s(), time.monotonic()
+    before, stolen_s, start_s = used_s(), psutil.cpu_times().steal, time.monotonic()
     yield
     shares = [f"{name} {(used - before[name]) / (time.monotonic() - start_s):.0%}" for name, used in used_s().items()]
-    print(f"\nCPU: {', '.join(shares)}. Load {os.getloadavg()[0]:.1f}")
+    stolen = (psutil.cpu_times().steal - stolen_s) / (time.monotonic() - start_s)
+    print(f"\nCPU: {', '.join(shares)}, stolen {stolen:.0%}. Load {os.getloadavg()[0]:.1f}")
 
 
 async def test_an_alarm_beats_prometheus_with_alertmanager(own_stack, load, receiver, tmp_path):

@@ -5,7 +5,7 @@ from tests.support.api import new_district
 
 
 async def test_no_request_gets_a_server_error(own_stack):
-    result = await fuzz_api(await new_district(own_stack), examples=10, command_examples=300)
+    result = await fuzz_api(await new_district(own_stack), examples=25, command_examples=1000)
 
     statuses = result["statuses"]
     never_served = [name for name, counts in statuses.items() if min(counts) >= "300"]
