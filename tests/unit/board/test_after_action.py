@@ -116,7 +116,7 @@ def test_air_follows_the_person_and_keeps_a_dip():
     assert "Ames E23 2 17 min 40 s 1 400 psi" in members.replace(", still inside", "")
 
 
-def test_an_alarm_shows_how_long_it_waited():
+def test_an_alert_shows_how_long_it_waited():
     fire = bad_fire()
     alert = Alert(
         id="a", key="k", kind="low_air", severity="urgent", state="acknowledged", district="metro", incident="elm",
@@ -127,7 +127,7 @@ def test_an_alarm_shows_how_long_it_waited():
     page = report(fire, alerts=[alert])
     assert "42 s, by Ng" in text(page, "alerts")
     assert "Inside on low air" in text(page, "policy")
-    assert "Alarm not acknowledged within 30 s" in text(page, "policy")
+    assert "Alert not acknowledged within 30 s" in text(page, "policy")
 
 
 def test_the_ics_pages_leave_out_what_was_struck():
