@@ -11,8 +11,9 @@ from parboard.runtime.follower import Stored
 from parboard.runtime.journal import Journal
 from parboard.runtime.service import Service
 from parboard_air import metrics
+from parboard_air.announcer import STATUS_AT_LEAST_EVERY_S
 from parboard_air.pacing import Pacer
-from parboard_air.watch import STATUS_AT_LEAST_EVERY_S, Watch
+from parboard_air.watch import Watch
 
 KINDS = (District, Station, PackRegistry, Commit, AirConditions, Orders, Retired)
 QUIET_STATUS_GAP_S = 0.1

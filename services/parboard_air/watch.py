@@ -3,16 +3,13 @@
 import asyncio
 import contextlib
 import sys
-import time
 from collections import deque
 from collections.abc import Awaitable, Callable
 
 import msgspec
 import structlog
 
-from parboard.messages.entry import NO_INCIDENT
 from parboard.messages.journal import AirConditions
-from parboard.messages.live import air_subject
 from parboard.messages.requests import Refusal, Unavailable
 from parboard.messages.telemetry import Frame, telemetry_subject
 from parboard.rules.directory import Directory
@@ -22,16 +19,14 @@ from parboard.runtime.bus import TELEMETRY, Bus
 from parboard.runtime.follower import Follower, Stored
 from parboard.runtime.journal import Journal
 from parboard_air import checkpoints, metrics
+from parboard_air.announcer import Announcer
 from parboard_air.courier import Courier
 from parboard_air.pacing import Pacer
 from parboard_air.published import Published
 from parboard_air.rules.district import DistrictAir
-from parboard_air.rules.status import status_of
 
 TICK_S = 0.25
 CHECKPOINT_S = 3.0
-STATUS_AT_LEAST_EVERY_S = 0.9
-STATUS_EARLY_S = 0.02
 
 _frames = msgspec.msgpack.Decoder(Frame)
 log = structlog.get_logger()
@@ -52,7 +47,7 @@ class Watch:
         self.follower = Follower(bus, TELEMETRY, telemetry_subject(district), self._on_frame)
         self._bus = bus
         self._pacer = pacer
-        self._status_gap_s = status_gap_s
+        self._announcer = Announcer(self.air, bus, pacer, status_gap_s, self._pack_failed)
         self._journal: Journal
         self._seq = 0
         self._unsaved = asyncio.Event()
@@ -60,9 +55,6 @@ class Watch:
         self._outbox: deque[AirConditions] = deque()
         self._publishing = asyncio.Lock()
         self._conditions_waiting = asyncio.Event()
-        self._status_waiting = asyncio.Event()
-        self._status_sent_at: dict[str, float] = {}
-        self._status_planned: set[str] = set()  # changed scopes for which the sender has already set its timer
 
     async def run(self, journal: Journal) -> None:
         """Runs once. A replica that gets the district back starts a new watch, as it would after a restart."""
@@ -81,16 +73,16 @@ class Watch:
             self.air.pass_time(_now())
             self.caught_up.set()
             self.reconsider()
-            for work in (self._publish_when_asked, self._tick, self._send_status, self._save):
+            for work in (self._publish_when_asked, self._tick, self._save):
                 tasks.create_task(work())
+            tasks.create_task(self._announcer.run(journal.owns))
             tasks.create_task(self.courier.send_orders(journal))
             tasks.create_task(self.courier.send_entries(journal, self._pacer))
 
     def follow(self, incident: Incident, recorded_at: float) -> None:
         self.air.follow(incident, recorded_at)
         self.courier.follow_incidents()
-        self._status_sent_at.pop(incident.id, None)
-        self._status_waiting.set()
+        self._announcer.note_commit(incident.id)
         self._changed(recorded_at)
 
     def reconsider(self) -> None:
@@ -103,8 +95,7 @@ class Watch:
         if self.air.stations:
             self._unsaved.set()
         self._in_use.set()
-        if not self.air.changed_scopes <= self._status_planned:
-            self._status_waiting.set()
+        self._announcer.note_changes()
         if self._outbox:
             self._conditions_waiting.set()
 
@@ -148,7 +139,7 @@ class Watch:
             if not (self.air.stations or self.air.packs or self.air.incidents):
                 self._in_use.clear()
                 await self._in_use.wait()
-            await asyncio.sleep(TICK_S if self.air.packs or self.air.has_live_station() else 4 * TICK_S)
+            await asyncio.sleep(TICK_S if self.air.packs or self.air.has_live_station() else clock.until_tick_s())
             now = _now()
             if not self.air.is_due(now):
                 continue
@@ -160,32 +151,6 @@ class Watch:
                 continue
             self.air.pass_time(now)
             self._changed(now)
-
-    async def _send_status(self) -> None:
-        sent_at, changed = self._status_sent_at, self.air.changed_scopes
-        while True:
-            self._status_waiting.clear()
-            self._status_planned = set()
-            scopes, gap_s = [*self.air.incidents, NO_INCIDENT], self._status_gap_s()
-            changed.intersection_update(scopes)
-            for closed in sent_at.keys() - scopes:
-                del sent_at[closed]
-            wake_at = time.monotonic() + STATUS_AT_LEAST_EVERY_S
-            for scope in scopes:
-                due_at = sent_at.get(scope, 0) + (gap_s if scope in changed else STATUS_AT_LEAST_EVERY_S)
-                if due_at - STATUS_EARLY_S <= time.monotonic():
-                    await self._pacer.wait_turn()
-                    changed.discard(scope)
-                    sent_at[scope] = time.monotonic()
-                    status = status_of(self.air, scope, _now(), self._pack_failed)
-                    if self._journal.owns(self.air.id):
-                        await self._bus.announce(air_subject(self.air.id, scope), status)
-                else:
-                    wake_at = min(wake_at, due_at)
-            self._status_planned = set(changed)
-            with contextlib.suppress(TimeoutError):
-                async with asyncio.timeout(wake_at - time.monotonic()):
-                    await self._status_waiting.wait()
 
     async def _save(self) -> None:
         while True:

@@ -21,24 +21,26 @@ SHORT_LOG_EVENTS = 500
 READS = ("", "/events", "/events.csv", "/export.json", "/report")
 READ_REPEATS = 3
 FEW_CLOSED = 30
-CLOSED_INCIDENT_EVENTS = 15
+CLOSED_INCIDENT_EVENTS = 5
 STARTS = 2
 # Two starts of one stack differ by a tenth or so.
 MAX_START_GROWTH = 1.2
 
 
-async def work(incident, events, units):
-    """Checks in the crews and moves them in and out until the log is at least that long, with everyone outside."""
+async def check_in(incident, units):
     for unit in units:
         crew = [{"id": f"{unit}-{seat}", "name": f"Member {unit}-{seat}"} for seat in range(4)]
         await incident.command("check_in", unit=unit, members=crew)
-    for unit in itertools.cycle(units):
+
+
+async def work(incident, commands, units):
+    """Moves the crews in and out, five commands a time."""
+    for unit in itertools.islice(itertools.cycle(units), commands // 5):
         await incident.command("assign", unit=unit, task="search", hazard_zone=True)
         await incident.command("enter", unit=unit)
         await incident.command("report_air", member=f"{unit}-0", pressure_psi=4000)
         await incident.command("report_location", unit=unit, location="second floor")
-        if (await incident.command("exit", unit=unit))["seq"] >= events:
-            return
+        await incident.command("exit", unit=unit)
 
 
 def start_up_cpu_s(stack):
@@ -82,8 +84,10 @@ async def test_ten_times_the_log_costs_at_most_ten_times(tmp_path):
         with Stack(tmp_path / f"data-{events}") as stack:
             footprint, costs = Footprint(stack), {}
             incident = await (await new_district(stack, par_interval_s=0)).open_incident()
+            units = [f"E{number}" for number in range(1, 26)]
+            await check_in(incident, units)
             before = footprint.cpu_s()
-            await work(incident, events, [f"E{number}" for number in range(1, 26)])
+            await work(incident, events, units)
             writing = footprint.cpu_s() - before
             print(f"\nWriting {events} events: {itemised(writing, ' s', 2)}")
             costs["writing"] = writing.total()
@@ -115,6 +119,7 @@ async def test_start_up_does_not_grow_with_closed_incidents(tmp_path):
         async def start_up_after(count):
             while len(closed) < count:
                 closed.append(await district.open_incident())
+                await check_in(closed[-1], ["E1", "E2"])
                 await work(closed[-1], CLOSED_INCIDENT_EVENTS, ["E1", "E2"])
                 await closed[-1].command("close")
             await until(all_retired, 60, "the closed incidents to be retired")

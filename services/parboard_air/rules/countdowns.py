@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from datetime import UTC, datetime
+from operator import itemgetter
 from typing import NamedTuple
 
 from parboard.cylinders import Cylinder, cylinder_named, fill_at, pressure_at, rating_of
@@ -14,6 +15,8 @@ from parboard_air.rules.breathing import FLOOR_L_PER_MIN, MARGIN
 # A gauge read by eye, twice within this long, says nothing about the rate.
 LEAST_RATE_SPAN_S = 60
 JUST_READ_S = 5
+
+_Step = tuple[float, str, float]  # when, what, and whether on air or at what pressure
 
 
 class Countdown(NamedTuple):
@@ -29,38 +32,44 @@ def cylinder_number(member: Member) -> int:
     return 1 + len({bisect_right(entries, at) for at in member.cylinder_changes} - {0})
 
 
+def _steps_of(member: Member, still_inside: bool) -> list[_Step]:
+    moves = member.moves[:]
+    while still_inside and moves and not moves[-1].inside:
+        moves.pop()
+    steps = [(at.timestamp(), "change", 0.0) for at in member.cylinder_changes]
+    steps += [(move.at.timestamp(), "move", float(move.inside and move.on_air)) for move in moves]
+    steps += [(report.at.timestamp(), "report", report.pressure_psi) for report in member.air_reports]
+    return sorted(steps, key=itemgetter(0, 1))
+
+
 class AirUse:
     """A member's air as their latest move, reading or change of cylinder left it. It is used only inside and on air."""
 
-    def __init__(self, member: Member, policy: Policy, still_inside: bool) -> None:
-        """With `still_inside`, their last exit is not believed."""
+    def __init__(self, member: Member, policy: Policy) -> None:
         self._member, self._policy = member, policy
-        self._made_from = (
-            still_inside,
-            member.cylinder,
-            member.moves[:],
-            member.air_reports[:],
-            member.cylinder_changes[:],
-        )
-        self._begun = bool(member.air_reports) or any(move.inside and move.on_air for move in member.moves)
         self._cylinder = cylinder_named(member.cylinder or policy.default_cylinder, policy)
-        self._cylinder_number = cylinder_number(member)
+        self._made_from: object = None
+        self._steps: list[_Step] = []
+        self._begun, self._cylinder_number = False, 1
         self._known_psi, self._used_s, self._on_air = self._cylinder.rated_psi, 0.0, False
         self._l_per_min: float | None = None
         self._read_at: float | None = None
         self._last_at, self._checks_at = 0.0, list[float]()
-        steps = [(at.timestamp(), "change", 0.0) for at in member.cylinder_changes]
-        moves = member.moves[:]
-        while still_inside and moves and not moves[-1].inside:
-            moves.pop()
-        steps += [(move.at.timestamp(), "move", float(move.inside and move.on_air)) for move in moves]
-        steps += [(report.at.timestamp(), "report", report.pressure_psi) for report in member.air_reports]
-        for step in sorted(steps, key=lambda each: each[:2]):
-            self._take(*step)
 
-    def holds_for(self, member: Member, still_inside: bool) -> bool:
-        history = (still_inside, member.cylinder, member.moves, member.air_reports, member.cylinder_changes)
-        return member is self._member and history == self._made_from
+    def follow(self, member: Member, still_inside: bool) -> bool:
+        """Takes in what is new. False if the past has changed, and then only a new `AirUse` will do."""
+        if member is not self._member or self._cylinder.name != (member.cylinder or self._policy.default_cylinder):
+            return False
+        if self._made_from == (still_inside, member.moves, member.air_reports, member.cylinder_changes):
+            return True
+        steps = _steps_of(member, still_inside)
+        if steps[: len(self._steps)] != self._steps:
+            return False
+        for step in steps[len(self._steps) :]:
+            self._take(*step)
+        self._made_from = (still_inside, member.moves[:], member.air_reports[:], member.cylinder_changes[:])
+        self._steps, self._cylinder_number = steps, cylinder_number(member)
+        return True
 
     def countdown(self, now: float) -> Countdown | None:
         """None until they have been on air inside, or have read their gauge."""
@@ -89,6 +98,7 @@ class AirUse:
                 self._l_per_min = max(FLOOR_L_PER_MIN, MARGIN * 60 * used_l / self._used_s)
             self._known_psi, self._used_s, self._read_at = value, 0.0, at
             self._checks_at = [due_at for due_at in self._checks_at if due_at > at]
+        self._begun |= self._on_air or step == "report"
         if starts:
             expected_s = self._left(self._used_s).seconds_to_low_air
             self._checks_at = [at + expected_s / 3, at + 2 * expected_s / 3]
@@ -110,9 +120,11 @@ class AirUses:
         self._by_member: dict[str, AirUse] = {}
 
     def of(self, member: Member, policy: Policy, still_inside: bool = False) -> AirUse:
+        """With `still_inside`, their last exit is not believed."""
         use = self._by_member.get(member.id)
-        if use is None or not use.holds_for(member, still_inside):
-            use = self._by_member[member.id] = AirUse(member, policy, still_inside)
+        if use is None or not use.follow(member, still_inside):
+            use = self._by_member[member.id] = AirUse(member, policy)
+            use.follow(member, still_inside)
         return use
 
 

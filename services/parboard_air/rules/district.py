@@ -23,7 +23,7 @@ from parboard_air.rules.countdowns import AirUses
 from parboard_air.rules.findings import findings, is_settled, is_watched
 from parboard_air.rules.ledger import Ledger, Owner, Standing
 from parboard_air.rules.pack import Pack
-from parboard_air.rules.placement import Placement, incident_of, place
+from parboard_air.rules.placement import Placement, exits_in_doubt, incident_of, place
 from parboard_air.rules.stations import RESUMING_S, BaseStation
 
 MAX_PACKS = 20_000
@@ -62,6 +62,7 @@ class DistrictAir:
         self._directory = directory
         self._on_failure = on_failure
         self._default_policy = Policy()
+        self._in_doubt: dict[str, set[str]] = {}  # of each open incident
         self._closed_at: dict[str, float] = {}
         self._station_limits_s: dict[str, float] = {}
         self._now = 0.0
@@ -105,10 +106,12 @@ class DistrictAir:
         if incident.closed_at:
             self.incidents.pop(incident.id, None)
             self.air_uses.pop(incident.id, None)
+            self._in_doubt.pop(incident.id, None)
             self._closed_at[incident.id] = now
         else:
             self.incidents[incident.id] = incident
             self.air_uses.setdefault(incident.id, AirUses())
+            self._in_doubt[incident.id] = exits_in_doubt(incident)
             self._note_guest_stations(incident)
         concerned = dict(self.by_scope.get(incident.id, {}))
         concerned |= {pack: self.packs[pack] for pack in incident.packs if pack in self.packs}
@@ -290,7 +293,7 @@ class DistrictAir:
 
     def _place(self, pack: Pack, now: float) -> None:
         registered = self._directory.of(self.id).packs.get(pack.id) or self.lent(pack.id)
-        placed = place(pack.id, pack.station, self.incidents.values(), self._policy, registered)
+        placed = place(pack.id, pack.station, self.incidents.values(), self._policy, registered, self._in_doubt)
         if pack.scope != NO_INCIDENT and pack.scope not in self.incidents and placed.wearer is None:
             pack.closed_at, pack.missed_alarms = self._closed_at.get(pack.scope, now), {}
         self.by_scope.get(pack.scope, {}).pop(pack.id, None)

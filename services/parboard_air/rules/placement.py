@@ -1,6 +1,6 @@
 """Where a pack belongs: which incident, on whom, and with what cylinder."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from datetime import timedelta
 
@@ -22,6 +22,7 @@ class Placement:
     incident: Incident | None = None
     wearer: Member | None = None
     repeater: bool = False
+    exit_in_doubt: bool = False
     scope: str = field(init=False)
     # A pack that nobody wears is neither inside nor outside: it could be anywhere.
     inside: bool = False
@@ -38,7 +39,7 @@ class Placement:
         if not (incident and wearer):
             return
         self.inside = wearer.inside or incident.is_lost(wearer)
-        self.outside = not (self.inside or is_exit_in_doubt(incident, wearer))
+        self.outside = not (self.inside or self.exit_in_doubt)
         self.entered_at = wearer.entered_at.timestamp() if wearer.entered_at else 0.0
         self.came_out_at = wearer.exited_at.timestamp() if self.outside and wearer.exited_at else None
         located_at = incident.units[wearer.unit].located_at
@@ -46,21 +47,30 @@ class Placement:
         self.stay = (wearer.id, self.inside, self.entered_at)
 
 
-def is_exit_in_doubt(incident: Incident, member: Member) -> bool:
-    """Whether they are shown outside only because their whole crew was, at about the time that it lost someone."""
-    if not (member.exited_at and member.moves[-1].with_crew):
-        return False
-    callers = [(member.id, member.unit), (None, member.unit)]
-    lost_at = [mayday.declared_at for mayday in incident.maydays.values() if (mayday.member, mayday.unit) in callers]
-    absences = (member.absence, *(unit.absence for unit in incident.units_missing(member)))
-    lost_at += [absence.since for absence in absences if absence]
-    return any(at <= member.exited_at + LOSS_NOTICED_WITHIN for at in lost_at)
+def exits_in_doubt(incident: Incident) -> set[str]:
+    """Those who are shown outside only because their whole crew was, at about the time that it lost someone."""
+    losses = [([each.id], each.absence.since) for each in incident.members.values() if each.absence]
+    losses += [(unit.absence.candidates, unit.absence.since) for unit in incident.units.values() if unit.absence]
+    for mayday in incident.maydays.values():
+        crew = incident.units[mayday.unit].members if mayday.unit else []
+        losses.append(([mayday.member] if mayday.member else crew, mayday.declared_at))
+    return {
+        member.id
+        for ids, lost_at in losses
+        for member in map(incident.members.__getitem__, ids)
+        if member.exited_at and member.moves[-1].with_crew and lost_at <= member.exited_at + LOSS_NOTICED_WITHIN
+    }
 
 
 def place(
-    pack: str, station: str, incidents: Collection[Incident], district_policy: Policy, registered: RegisteredPack | None
+    pack: str,
+    station: str,
+    incidents: Collection[Incident],
+    district_policy: Policy,
+    registered: RegisteredPack | None,
+    in_doubt: Mapping[str, set[str]],
 ) -> Placement:
-    """`incidents` are the district's open ones."""
+    """`incidents` are the district's open ones, and `in_doubt` has the `exits_in_doubt` of each."""
     worn = [(each, each.members[each.packs[pack]]) for each in incidents if pack in each.packs]
     incident, wearer = max(
         (pair for pair in worn if not pair[1].released),
@@ -71,7 +81,8 @@ def place(
     policy = incident.policy if incident else district_policy
     name = (wearer and wearer.cylinder) or (registered and registered.cylinder) or policy.default_cylinder
     cylinder = cylinder_named(name, policy, registered.low_air_psi if registered else None)
-    return Placement(policy, cylinder, incident, wearer, repeater=bool(registered and registered.repeater))
+    doubted = bool(incident and wearer and wearer.id in in_doubt[incident.id])
+    return Placement(policy, cylinder, incident, wearer, bool(registered and registered.repeater), doubted)
 
 
 def incident_of(station: str, incidents: Collection[Incident]) -> Incident | None:

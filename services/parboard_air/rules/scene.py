@@ -10,7 +10,7 @@ from parboard_air.rules import countdowns
 from parboard_air.rules.countdowns import AirUses, Countdown
 from parboard_air.rules.gauge import thresholds_reached
 from parboard_air.rules.pack import Pack
-from parboard_air.rules.placement import is_exit_in_doubt
+from parboard_air.rules.placement import exits_in_doubt
 
 _WHAT = {"turn_back": "air at the turn-back point", "low_air": "low air", "air_critical": "air critical"}
 
@@ -19,8 +19,9 @@ def counted_down(
     incident: Incident, packs: Mapping[str, Pack], uses: AirUses, now: float, *, only_inside: bool = False
 ) -> Iterator[tuple[Member, Countdown]]:
     """The members whose pack, if they have one, has given no pressure for this entry."""
+    doubted = exits_in_doubt(incident)
     for member in incident.members_on_scene():
-        in_doubt = is_exit_in_doubt(incident, member)
+        in_doubt = bool(doubted) and member.id in doubted
         if only_inside and not (in_doubt or (member.moves and member.moves[-1].inside)):
             continue
         if pack := packs.get(member.pack or ""):

@@ -1,6 +1,5 @@
 """When a member has breathed enough cylinders to need a rest."""
 
-import heapq
 from collections.abc import Iterator
 from datetime import datetime
 
@@ -29,10 +28,11 @@ def review(incident: Incident, member: Member) -> None:
 
 def _cylinders_used(member: Member, used_after_s: float) -> int:
     """Since the last rest. A look inside does not use a cylinder: it must be changed, or breathed for a while."""
-    moves = ((move.at, False, move.inside and move.on_air) for move in member.moves)
-    changes = ((at, True, False) for at in member.cylinder_changes)
+    steps = [(move.at, False, move.inside and move.on_air) for move in member.moves]
+    if member.cylinder_changes:
+        steps = sorted(steps + [(at, True, False) for at in member.cylinder_changes], key=lambda step: step[0])
     used, breathed_s, on_air_since = 0, 0.0, None
-    for at, changed, on_air in heapq.merge(moves, changes, key=lambda step: step[0]):
+    for at, changed, on_air in steps:
         if on_air_since and (member.rested_at is None or at > member.rested_at):
             breathed_s += (at - on_air_since).total_seconds()
         if changed:

@@ -16,12 +16,14 @@ def went_in():
     return Member(Person(id="ash", name="Ash"), "E23", None, at(0), cylinder="4500/45", moves=[Move(at(0), True, True)])
 
 
-def test_a_history_is_gone_through_again_only_when_it_changes():
+def test_a_history_is_gone_through_again_only_when_its_past_changes():
     member, uses = went_in(), AirUses()
     first = uses.of(member, Policy())
+    member.moves.append(Move(at(60), False))
     assert uses.of(member, Policy()) is first
+    assert first.countdown(90) == AirUses().of(member, Policy()).countdown(90)
 
-    member.moves[0] = Move(at(100), True, True)
+    member.moves = [Move(at(100), True, True)]
     assert uses.of(member, Policy()).countdown(100).air.pressure_psi == 4500
     member.cylinder = "2216/30"
     assert uses.of(member, Policy()).countdown(100).air.pressure_psi == 2216
