@@ -123,7 +123,7 @@ class Alerting:
                 for webhook in self._directory.of(district).webhooks.values():
                     if webhook.heartbeat_s:
                         self._outbox.endpoint(webhook).beat(self.services.down, time.monotonic())
-            await asyncio.sleep(WATCH_EVERY_S)
+            await asyncio.sleep(clock.until_tick_s(WATCH_EVERY_S))
 
     def _look_at_disk(self) -> None:
         if self._disk_path:

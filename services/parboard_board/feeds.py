@@ -150,7 +150,7 @@ class Feeds:
 
     async def beat(self) -> None:
         while True:
-            await asyncio.sleep(HEARTBEAT_S)
+            await asyncio.sleep(clock.until_tick_s(HEARTBEAT_S))
             self._dismiss_signed_out()
             self._region.outages()  # notes when an outage began, even with nobody watching
             for feed in self._feeds.values():

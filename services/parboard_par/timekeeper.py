@@ -66,7 +66,7 @@ class Timekeeper:
             while True:
                 self._wake.clear()
                 self._review()
-                now, sleep_s = clock.now(), MAX_SLEEP_S
+                now, sleep_s = clock.now(), clock.until_tick_s(MAX_SLEEP_S)
                 for incident, deadline in self._next.items():
                     if deadline.due_at > now:
                         sleep_s = min(sleep_s, (deadline.due_at - now).total_seconds())

@@ -18,6 +18,7 @@ from parboard_alerting.webhooks.sender import Result, Sender
 
 MAX_OWED = 10_000
 MAX_IN_FLIGHT = 16
+BEAT_EARLY_S = 0.1  # or one that is due on the tick would miss it by a hair, and wait for the next
 # The rest are kept for emergencies, which therefore never wait for a slow answer to something milder.
 MAX_IN_FLIGHT_BELOW_EMERGENCY = 4
 # The result has to reach the board before it stops waiting.
@@ -70,7 +71,7 @@ class Endpoint:
         """Sends a heartbeat if one is due. It is never queued or retried, since a late one would mislead."""
         webhook = self._webhook
         busy = self._beating is not None and not self._beating.done()
-        if webhook and webhook.heartbeat_s and not busy and now_s - self._beat_s >= webhook.heartbeat_s:
+        if webhook and webhook.heartbeat_s and not busy and now_s - self._beat_s + BEAT_EARLY_S >= webhook.heartbeat_s:
             self._beat_s = now_s
             self._beating = self._spawn(self._send_heartbeat(webhook, down))
 

@@ -17,6 +17,7 @@ from nats.js.api import AckPolicy, ConsumerConfig, DeliverPolicy
 from nats.js.errors import NotFoundError
 
 from parboard.messages.requests import Unavailable
+from parboard.runtime import clock
 from parboard.runtime.bus import STORE_TIMEOUT_S, Bus, is_leaderless, stream_identity
 
 HEARTBEAT_S = 1.0
@@ -137,7 +138,7 @@ class Follower:
             self._heard_at = time.monotonic()
             while not self._broken.is_set() and time.monotonic() - self._heard_at < SILENCE_S:
                 with contextlib.suppress(TimeoutError):
-                    async with asyncio.timeout(HEARTBEAT_S):
+                    async with asyncio.timeout(clock.until_tick_s(HEARTBEAT_S)):
                         await self._broken.wait()
                 if self._handling.locked():
                     self._heard_at = time.monotonic()

@@ -8,6 +8,7 @@ import structlog
 
 from parboard.messages.live import RollCall, roll_call_subject
 from parboard.messages.requests import Unavailable
+from parboard.runtime import clock
 from parboard.runtime.bus import Bus
 from parboard.runtime.share import Share
 
@@ -90,9 +91,9 @@ class Ownership:
             await self._bus.announce(self._subject, call)
             # An extra call when a peer's time runs out spares the takeover up to a second.
             gone_in_s = share.next_gone_s - now_s
-            wait_s = min(CALL_EVERY_S, gone_in_s) if gone_in_s > 0 else CALL_EVERY_S
+            wait_s = clock.until_tick_s(CALL_EVERY_S)
             try:
-                async with asyncio.timeout(wait_s + TIMER_SLACK_S):
+                async with asyncio.timeout(min(wait_s, gone_in_s + TIMER_SLACK_S) if gone_in_s > 0 else wait_s):
                     await self._call_now.wait()
             except TimeoutError:
                 self._unanswered += 1

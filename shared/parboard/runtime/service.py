@@ -17,6 +17,7 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, Gauge, disable_created_m
 
 from parboard.messages.entry import Entry
 from parboard.messages.live import HEARTBEAT_SUBJECT, Heartbeat
+from parboard.runtime import clock
 from parboard.runtime.bus import Bus
 from parboard.runtime.config import Config, ConfigError
 from parboard.runtime.journal import Apply, Journal
@@ -146,7 +147,7 @@ class Service:
                 # The client never reconnects after the server has sent it away, as when a password is changed.
                 raise ConnectionError(f"NATS ended the connection ({self.bus.client.last_error}).")
             await self.bus.announce(HEARTBEAT_SUBJECT, Heartbeat(self.name, self.instance, self.problem()))
-            await asyncio.sleep(1)
+            await asyncio.sleep(clock.until_tick_s())
 
 
 def _internal_app(service: Service) -> web.Application:

@@ -9,6 +9,7 @@ from parboard.messages.entry import NO_DISTRICT, journal_subject
 from parboard.messages.live import CANNOT_STORE
 from parboard.messages.requests import Unavailable
 from parboard.messages.telemetry import checkpoint_subject, telemetry_subject
+from parboard.runtime import clock
 from parboard.runtime.bus import Bus
 
 PROBE_KIND = "probe"
@@ -41,7 +42,7 @@ class StoreCheck:
 
     async def run(self) -> None:
         while True:
-            await asyncio.sleep(CHECK_EVERY_S)
+            await asyncio.sleep(clock.until_tick_s(CHECK_EVERY_S))
             if self._bus.unwritable and await self._bus.answers():
                 await asyncio.gather(*map(self._probe, list(self._bus.unwritable)))
                 self._failed_probes += 1
