@@ -182,7 +182,7 @@ class DistrictAir:
             self._place(pack, now)
         if notable or pack.closed_at:
             held_up = frame.received_at < max(self._restored_at, now - LATE_S)
-            newest = "pass_motion" not in pack.alarms or _is_newest(reading, frame)
+            newest = "pass_motion" not in pack.alarms or pack.at != reading.at or _is_newest(reading, frame)
             self._review(pack, late=held_up or now - reading.at > max(LATE_S, limit_s), newest=newest)
         elif pack.link == "linked" and not pack.missed_alarms and not pack.alarms:
             pack.review_at = pack.gauge.at + limit_s
