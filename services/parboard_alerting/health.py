@@ -30,17 +30,17 @@ _WHILE_DOWN = {
 
 
 class Streak:
-    """`failing_s` runs from a webhook's first failure to its latest. It is None until an attempt says either way."""
+    """`failing_s` runs from the start of a webhook's first failure to its latest. None says nothing either way."""
 
     def __init__(self) -> None:
         self.failing_s: float | None = None
         self._first_s: float | None = None
 
-    def fail(self, now_s: float) -> None:
+    def fail(self, now_s: float, waited_s: float = 0) -> None:
+        """An endpoint that hangs has been failing for as long as it was waited for."""
         if self._first_s is None:
-            self._first_s, self.failing_s = now_s, None
-        elif now_s > self._first_s:
-            self.failing_s = now_s - self._first_s
+            self._first_s = now_s - waited_s
+        self.failing_s = now_s - self._first_s or None
 
     def succeed(self) -> None:
         self._first_s, self.failing_s = None, 0

@@ -130,7 +130,7 @@ class Endpoint:
 
     def _note(self, result: Result) -> None:
         if result.problem:
-            self.streak.fail(time.monotonic())
+            self.streak.fail(time.monotonic(), result.waited_s)
         elif not self._resting:
             # An endpoint that takes some alerts and keeps refusing another is still failing.
             self.streak.succeed()

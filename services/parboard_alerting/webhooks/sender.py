@@ -1,6 +1,7 @@
 """Makes one attempt at one delivery, over connections that no other webhook shares."""
 
 import socket
+import time
 from typing import NamedTuple
 
 import aiohttp
@@ -23,6 +24,7 @@ class Result(NamedTuple):
     status: int | None
     problem: str | None
     retry_after_s: float = 0
+    waited_s: float = 0  # in vain, for an answer
 
 
 class AddressRefused(Exception):
@@ -57,6 +59,7 @@ class Sender:
         # An address written in the URL never reaches the resolver.
         if problem := webhook_address.url_problem(webhook.url):
             return Result(None, f"The URL {problem}.")
+        began_s = time.monotonic()
         try:
             body, headers = message.body, payload.signed_headers(message, webhook, clock.now())
             async with self._open().post(webhook.url, data=body, headers=headers, allow_redirects=False) as response:
@@ -64,7 +67,9 @@ class Sender:
         except AddressRefused:
             return Result(None, "The endpoint's host name leads to a link-local address, which is refused.")
         except TimeoutError:
-            return Result(None, "The endpoint did not answer in time.")
+            # Any longer, and it was this process that hung.
+            waited_s = min(time.monotonic() - began_s, ATTEMPT_TIMEOUT_S)
+            return Result(None, "The endpoint did not answer in time.", waited_s=waited_s)
         except aiohttp.ClientSSLError:
             return Result(None, "The endpoint's TLS certificate or handshake was not accepted.")
         except aiohttp.ClientConnectorDNSError:

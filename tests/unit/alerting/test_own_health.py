@@ -100,3 +100,12 @@ def test_a_disk_that_hovers_at_its_limit_neither_raises_again_nor_clears():
     assert health.of_disk(499, 500)["disk"].kind == "disk_low"
     assert health.of_disk(510, 500) == {}
     assert health.of_disk(600, 500) == {"disk": None}
+
+
+def test_the_time_that_an_endpoint_hung_counts_as_failing():
+    streak = health.Streak()
+
+    streak.fail(110, waited_s=10)
+    assert streak.failing_s == 10
+    streak.fail(120.5, waited_s=10)
+    assert streak.failing_s == 20.5
