@@ -55,7 +55,7 @@ def pack_condition(finding: Finding, pack: Pack, placed: Placement, late: bool) 
 
 def key_of(finding: Finding, pack: Pack) -> str:
     # Acknowledging an alarm that is over must not silence the same alarm sounding now.
-    return f"air/{finding.kind}/{'missed' if finding.missed else 'pack'}/{pack.id}"
+    return f"air/{finding.kind}/{'missed' if finding.missed or finding.raised_as_missed else 'pack'}/{pack.id}"
 
 
 def station_condition(station: str, wearers: list[Member], unworn_packs: list[str]) -> Condition:

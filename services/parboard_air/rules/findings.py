@@ -18,6 +18,7 @@ class Finding(NamedTuple):
     severity: Severity
     estimated: bool = False
     missed: bool = False  # over before we heard of it
+    raised_as_missed: bool = False  # it looked so at first, and keeps that alert
 
 
 def findings(pack: Pack, placed: Placement, now: float, link_lost_s: float, newest: bool = True) -> list[Finding]:
@@ -28,6 +29,9 @@ def findings(pack: Pack, placed: Placement, now: float, link_lost_s: float, newe
     motion = pack.alarms.get("pass_motion")
     if motion and (now if newest else pack.at) - motion.since < placed.policy.pass_motion_grace_s:
         found["pass_motion"] = Finding("pass_motion", "warning")
+    for alarm, episode in pack.alarms.items():
+        if episode.raised_as_missed:
+            found[alarm] = found[alarm]._replace(raised_as_missed=True)
     for alarm, until in pack.missed_alarms.items():
         if now < until:
             severity = "warning" if alarm == "pass_motion" else SEVERITY_OF[alarm]

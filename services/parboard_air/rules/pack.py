@@ -16,6 +16,8 @@ SAME_MOMENT_S = 1.0
 # An alarm that only one of two stations carries outlasts the other's "all is well" by this long.
 OTHER_STATION_S = 5.0
 MISSED_ALARM_S = 30.0
+# A frame that the network held up passes for newer than those behind it, and their alarm for one that is over.
+SAME_SOUNDING_S = 3.0
 
 
 class Episode(Struct, array_like=True, gc=False):
@@ -24,6 +26,7 @@ class Episode(Struct, array_like=True, gc=False):
     since: float
     last_at: float
     station: str
+    raised_as_missed: bool = False
 
 
 class Pack(Struct, array_like=True, gc=False):
@@ -51,6 +54,7 @@ class Pack(Struct, array_like=True, gc=False):
     replied_at: dict[EvacuationReply, float] = {}  # when it last began to give each reply
     bound_at: float = 0.0  # when it was last offered to the rider of its seat
     spent_at: float = 0.0  # when its previous cylinder was last breathed from
+    missed_since: dict[PackAlarm, float] = {}  # when each of `missed_alarms` was first heard of
 
     def reply_since(self, ordered_at: float) -> tuple[EvacuationReply, float] | None:
         """A reply that the pack was already giving answers an earlier order."""
@@ -65,7 +69,7 @@ class Pack(Struct, array_like=True, gc=False):
             return bool(reading.alarms)
         if reading.link_lost and self.at:
             # The station is repeating what it last knew, so this is no news of the pressure and ends no alarm.
-            self._sound(reading, station)
+            self._sound(reading, station, received_at)
             if station == self.carrier and not self.off:
                 self.link = "lost"
             return True
@@ -84,7 +88,7 @@ class Pack(Struct, array_like=True, gc=False):
             self.link, notable = "linked", True
         if reading.alarms or self.alarms:
             self._end_alarms(reading, station)
-            self._sound(reading, station)
+            self._sound(reading, station, received_at)
             notable = True
         if reading.evacuation and reading.evacuation != self.reply:
             self.replied_at[reading.evacuation] = at
@@ -103,9 +107,10 @@ class Pack(Struct, array_like=True, gc=False):
                 self.spent_at = breathed_at or 0.0
         return notable
 
-    def _sound(self, reading: Reading, station: str) -> None:
+    def _sound(self, reading: Reading, station: str, received_at: float) -> None:
         for alarm in reading.alarms:
-            episode = self.alarms.setdefault(alarm, Episode(reading.at, reading.at, station))
+            same = alarm in self.missed_alarms and received_at - self.missed_since.get(alarm, 0) < SAME_SOUNDING_S
+            episode = self.alarms.setdefault(alarm, Episode(reading.at, reading.at, station, same))
             if reading.at > episode.last_at:
                 episode.last_at, episode.station = reading.at, station
             self.missed_alarms.pop(alarm, None)
@@ -130,4 +135,6 @@ class Pack(Struct, array_like=True, gc=False):
             elif reading.at > self.at - SAME_MOMENT_S:
                 self.alarms[alarm] = Episode(reading.at, reading.at, station)
             else:
+                if alarm not in self.missed_alarms:
+                    self.missed_since[alarm] = received_at
                 self.missed_alarms[alarm] = received_at + MISSED_ALARM_S

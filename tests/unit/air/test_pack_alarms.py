@@ -206,3 +206,14 @@ def test_a_failure_on_one_pack_does_not_cost_the_others(air):
 
     assert failed == ["P1"]
     assert air.alarms == {"pass_manual": "emergency"}
+
+
+@pytest.mark.parametrize(("then", "alerts"), [("1:01", 1), ("1:10", 2)])
+def test_an_alarm_that_looked_over_behind_a_delayed_frame_is_one_alert_if_it_sounds_on_at_once(air, then, alerts):
+    air.at("1:00").hear("P1", 4000).hear("P1", 4000, "pass_manual", age_s=2)
+
+    air.at(then).hear("P1", 4000, "pass_manual")
+
+    assert len({each.key for each in air.raised if each.kind == "pass_manual"}) == alerts
+    assert air.alarms == {"pass_manual": "emergency"}
+    assert air.at("1:11").hear("P1", 4000).alarms == {}
