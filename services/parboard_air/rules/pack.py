@@ -109,11 +109,15 @@ class Pack(Struct, array_like=True, gc=False):
 
     def _sound(self, reading: Reading, station: str, received_at: float) -> None:
         for alarm in reading.alarms:
-            same = alarm in self.missed_alarms and received_at - self.missed_since.get(alarm, 0) < SAME_SOUNDING_S
-            episode = self.alarms.setdefault(alarm, Episode(reading.at, reading.at, station, same))
+            episode = self.alarms.get(alarm) or self._begin(alarm, reading.at, station, received_at)
             if reading.at > episode.last_at:
                 episode.last_at, episode.station = reading.at, station
-            self.missed_alarms.pop(alarm, None)
+
+    def _begin(self, alarm: PackAlarm, at: float, station: str, received_at: float) -> Episode:
+        was_missed = self.missed_alarms.pop(alarm, None) is not None
+        same = was_missed and received_at - self.missed_since.get(alarm, 0) < SAME_SOUNDING_S
+        episode = self.alarms[alarm] = Episode(at, at, station, same)
+        return episode
 
     def _end_alarms(self, reading: Reading, station: str) -> None:
         for alarm, episode in list(self.alarms.items()):
@@ -133,7 +137,7 @@ class Pack(Struct, array_like=True, gc=False):
             if episode := self.alarms.get(alarm):
                 episode.last_at = max(episode.last_at, reading.at)
             elif reading.at > self.at - SAME_MOMENT_S:
-                self.alarms[alarm] = Episode(reading.at, reading.at, station)
+                self._begin(alarm, reading.at, station, received_at)
             else:
                 if alarm not in self.missed_alarms:
                     self.missed_since[alarm] = received_at

@@ -217,3 +217,18 @@ def test_an_alarm_that_looked_over_behind_a_delayed_frame_is_one_alert_if_it_sou
     assert len({each.key for each in air.raised if each.kind == "pass_manual"}) == alerts
     assert air.alarms == {"pass_manual": "emergency"}
     assert air.at("1:11").hear("P1", 4000).alarms == {}
+
+
+@pytest.mark.parametrize("frames_sounding", [1, 4, 30])
+@pytest.mark.parametrize("first_sounding", range(10))
+def test_one_sounding_is_one_alert_wherever_it_falls_in_the_frames_behind_a_stall(air, first_sounding, frames_sounding):
+    air.hear("P1", 4000).at("0:04")
+
+    for frame in range(44):
+        air.at(f"0:{max(4, frame / 2)}")
+        # The first was on its way throughout the stall, and so passes for new.
+        age_s = max(0, 4 - frame / 2) if frame else 0
+        sounds = first_sounding <= frame < first_sounding + frames_sounding
+        air.hear("P1", 4000, *["pass_manual"] * sounds, age_s=age_s)
+
+    assert [each.kind for each in air.raised].count("pass_manual") == 1
